@@ -1,0 +1,89 @@
+"""What a search needs from the thing that it searches: the hybrid engine, or a synthetic tree."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from branching.node import Decision, Node
+
+
+class Halt(Exception):
+    """A space raises this from any call when time is up or the user interrupts. The node at hand stays open."""
+
+
+class Domains(Protocol):
+    """The node being expanded, as variable orders, rankers and partitioners see it. Variables are numbers.
+
+    Objectives are in minimising form. Each per-value answer is in the order of `values(variable)`.
+    """
+
+    def unfixed(self) -> Sequence[int]:
+        """The variables to branch on that still have a choice, in input order."""
+
+    def size(self, variable: int) -> int: ...
+
+    def minimum(self, variable: int) -> int: ...
+
+    def maximum(self, variable: int) -> int: ...
+
+    def values(self, variable: int) -> Sequence[int]:
+        """The domain in increasing order. Ask only where `is_small`."""
+
+    def is_small(self, variable: int) -> bool:
+        """Whether the values can be listed. Other domains are split into ranges around `lp_value`."""
+
+    def degree(self, variable: int) -> int:
+        """The number of constraints on the variable."""
+
+    def weighted_degree(self, variable: int) -> float:
+        """The degree, plus the failures that those constraints have caused."""
+
+    def lp_value(self, variable: int) -> float | None:
+        """The variable's value in the node's LP solution, if there is one."""
+
+    def reduced_costs(self, variable: int) -> Sequence[float]:
+        """How far each value would raise the LP bound at least. Without an LP, the same as `costs`."""
+
+    def lp_values(self, variable: int) -> Sequence[float]:
+        """Each value's share in the LP solution, from 0 to 1. Without an LP, zeros."""
+
+    def costs(self, variable: int) -> Sequence[float]:
+        """What each value adds to the objective directly."""
+
+    def occurrences(self, variable: int) -> Sequence[int]:
+        """How many variables are fixed to each value."""
+
+
+class Space(Domains, Protocol):
+    """A problem that moves from node to node. It keeps the solutions that it meets."""
+
+    nodes: int
+    """Nodes entered so far."""
+
+    fails: int
+    """Nodes closed so far by propagation or by their bound."""
+
+    objective: float
+    """The objective of the best solution; infinite without one. A model with no objective has 0 once solved."""
+
+    cutoff: float
+    """A node whose bound exceeds this holds nothing of interest. Minus infinity once nothing is left to find."""
+
+    def enter(self, node: Node) -> bool:
+        """Move to the node, propagate, and raise `node.bound`. False if that closes it: a fail or a leaf."""
+
+    def split(self) -> Sequence[Decision]:
+        """The space's own way to divide the node just entered, best part first. The parts cover the node."""
+
+    def expanded(self, node: Node, children: Sequence[Node]) -> None:
+        """Take note that the node just entered gives way to these children, in the order of their labels."""
+
+    def discard(self, node: Node) -> None:
+        """Take note that an open node is dropped unvisited, because its bound exceeds the cutoff."""
+
+    def discrepancy_bounds(self, good: dict[int, tuple[int, ...]]) -> Sequence[float]:
+        """At the root: item k bounds the solutions with k or more of these variables outside their good values.
+
+        Empty where no such bound is known.
+        """

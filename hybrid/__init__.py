@@ -1,0 +1,1 @@
+"""Hybrid CP/LP branch and bound."""

@@ -1,0 +1,1 @@
+"""One folder a constraint: its data, evaluator, propagator, LP rows and SCIP translation."""

@@ -1,0 +1,1 @@
+"""The constraint store and its propagation queue."""

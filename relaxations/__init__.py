@@ -1,0 +1,1 @@
+"""Arrays in, bounds out: the HiGHS LP, safe bounds, reduced costs and cut separation."""

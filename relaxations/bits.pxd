@@ -1,0 +1,36 @@
+from libc.stdint cimport int64_t, uint64_t
+
+cdef extern from *:
+    """
+    #if defined(_MSC_VER)
+    #include <intrin.h>
+    static __inline int dbs_lowest(uint64_t w) { unsigned long i; _BitScanForward64(&i, w); return (int) i; }
+    static __inline int dbs_highest(uint64_t w) { unsigned long i; _BitScanReverse64(&i, w); return (int) i; }
+    #else
+    #define dbs_lowest(w) __builtin_ctzll(w)
+    #define dbs_highest(w) (63 - __builtin_clzll(w))
+    #endif
+    """
+    int64_t lowest "dbs_lowest" (uint64_t word) noexcept nogil
+    int64_t highest "dbs_highest" (uint64_t word) noexcept nogil
+
+cdef inline uint64_t bit(int64_t position) noexcept nogil:
+    return (<uint64_t> 1) << position
+
+cdef inline uint64_t below(int64_t position) noexcept nogil:
+    return ~(<uint64_t> 0) if position >= 64 else ((<uint64_t> 1) << position) - 1
+
+# Without -march flags the compiler's own popcount is a library call, which is slower than this.
+cdef inline int64_t count(uint64_t word) noexcept nogil:
+    word -= (word >> 1) & 0x5555555555555555ULL
+    word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
+    return <int64_t> ((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56)
+
+cdef inline int64_t floor_divide(int64_t numerator, int64_t denominator) noexcept nogil:
+    cdef int64_t quotient = numerator // denominator
+    if quotient * denominator != numerator and (numerator < 0) != (denominator < 0):
+        return quotient - 1
+    return quotient
+
+cdef inline int64_t ceil_divide(int64_t numerator, int64_t denominator) noexcept nogil:
+    return -floor_divide(-numerator, denominator)
