@@ -1,0 +1,1 @@
+"""AllDifferent: its propagators and its LP rows."""

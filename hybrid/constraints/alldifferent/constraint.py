@@ -1,0 +1,101 @@
+"""The constraint that terms take different values."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from hybrid.constraints.alldifferent.propagator import FixedTerms, WordMatching
+from hybrid.constraints.alldifferent.wide import SparseMatching, WideMatching
+from hybrid.cp.store import SMALL_DOMAIN, Store
+from hybrid.flat import FlatModel, LinearSum, Lookup, Primitive, Values
+
+if TYPE_CHECKING:
+    from hybrid.lp.relaxation import Relaxation
+
+_ONE = np.ones(1, np.int64)
+
+
+class FlatAllDifferent(Primitive):
+    """The terms `variables[i] + offsets[i]` all differ. Offsets default to zero."""
+
+    kind = "alldifferent"
+
+    def __init__(self, variables: Sequence[int], offsets: Sequence[int] | None = None) -> None:
+        self.variables = tuple(map(int, variables))
+        self.offsets = (0,) * len(self.variables) if offsets is None else tuple(map(int, offsets))
+
+    def terms(self) -> list[tuple[int, int]]:
+        return list(zip(self.variables, self.offsets, strict=True))
+
+    def scope(self) -> Sequence[int]:
+        return self.variables
+
+    def holds(self, values: Values) -> bool:
+        return len({values[variable] + offset for variable, offset in self.terms()}) == len(self.variables)
+
+    def post(self, store: Store) -> None:
+        if len(self.variables) < 2:
+            return
+        terms = FixedTerms(store, self.variables, self.offsets)
+        if len(self.variables) == 2:
+            return
+        variables = np.asarray(terms.variables)
+        first = int((np.asarray(store.lower)[variables] + terms.offsets).min())
+        span = int((np.asarray(store.upper)[variables] + terms.offsets).max()) - first + 1
+        # With a word or more a term, bitsets over the whole span cost more than listing the values.
+        if np.asarray(store.first_word)[variables].min() < 0 or span > 64 * len(variables):
+            SparseMatching(terms)
+        elif span > 64:
+            WideMatching(terms, first, span)
+        else:
+            WordMatching(terms, first)
+
+    def relax(self, relaxation: Relaxation, number: int) -> None:
+        """One row a value: at most one term takes it, and exactly one if there is no value to spare."""
+        model = relaxation.model
+        if not self._worth_rows(model, [relaxation.has_indicators(variable) for variable in self.variables]):
+            return
+        takers: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        for variable, offset in self.terms():
+            for value in _domain(model, variable):
+                takers[value + offset].append((variable, value))
+        permutation = len(takers) == len(self.variables)
+        for value in sorted(takers):
+            if permutation or len(takers[value]) > 1:
+                total = LinearSum(lookups=_indicators(takers[value]))
+                relaxation.add_sum(total, 1 if permutation else -math.inf, 1, (self.kind, number, value))
+
+    def _worth_rows(self, model: FlatModel, has_indicators: list[bool]) -> bool:
+        """Whether the LP has enough of the indicator columns for the rows to be worth adding the others."""
+        spans = [model.upper[variable] - model.lower[variable] + 1 for variable in self.variables]
+        if sum(has_indicators) < 2 or not all(0 < span <= SMALL_DOMAIN for span in spans):
+            return False
+        return sum(spans) <= 4 * sum(span for span, has in zip(spans, has_indicators, strict=True) if has)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"variables": list(self.variables), "offsets": list(self.offsets)}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        return cls(data["variables"], data["offsets"])
+
+
+def _domain(model: FlatModel, variable: int) -> Sequence[int]:
+    return model.values.get(variable, range(int(model.lower[variable]), int(model.upper[variable]) + 1))
+
+
+def _indicators(pairs: list[tuple[int, int]]) -> list[Lookup]:
+    """The sum of `variable == value` over the pairs, with one lookup a variable."""
+    lookups: dict[int, Lookup] = {}
+    for variable, value in pairs:
+        if variable in lookups:
+            values = [other_value for other, other_value in pairs if other == variable]
+            lookups[variable] = Lookup(variable, min(values), np.bincount(np.subtract(values, min(values))))
+        else:
+            lookups[variable] = Lookup(variable, value, _ONE)
+    return list(lookups.values())

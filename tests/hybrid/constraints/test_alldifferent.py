@@ -1,0 +1,70 @@
+import math
+import random
+
+import networkx as nx
+import pytest
+
+from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
+from hybrid.flat import FlatModel
+from tests.support.harness import check, flat_model, posted, random_domains, random_scope
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_propagation(seed):
+    rng = random.Random(seed)
+    length = rng.randint(0, 5)
+    offsets = [rng.randint(-1, 1) for _ in range(length)] if seed % 3 == 0 else None
+    constraint = FlatAllDifferent(random_scope(rng, length, 5), offsets)
+    check(constraint, random_domains(rng, 5), consistency="domain", seed=seed)
+
+
+def supported(domains):
+    """The values that lie in a full matching, by the textbook's alternating paths."""
+    graph = nx.Graph((term, (value,)) for term, domain in enumerate(domains) for value in domain)
+    mate = nx.bipartite.maximum_matching(graph, range(len(domains)))
+    if len(mate) < 2 * len(domains):
+        return None
+    moves = nx.DiGraph((mate[term], (value,)) for term, domain in enumerate(domains) for value in domain)
+    for value in list(moves):
+        moves.add_edge(*(("free", value) if value in mate else (value, "free")))
+    part = {node: k for k, nodes in enumerate(nx.strongly_connected_components(moves)) for node in nodes}
+    return [[v for v in domain if part[v,] == part[mate[term]]] for term, domain in enumerate(domains)]
+
+
+@pytest.mark.parametrize(("count", "spare"), [(30, 0), (64, 0), (62, 2), (65, 0), (140, 0), (140, 3)])
+@pytest.mark.parametrize("step", [1, 3, 10**12])
+def test_many_terms_against_networkx(count, spare, step):
+    rng = random.Random(count + step)
+    values = [step * (value - 20) for value in range(count + spare)]
+    domains = [{own, *rng.sample(values, rng.choice([1, 2, 3, 25]))} for own in rng.sample(values, count)]
+    store = posted(flat_model(domains, FlatAllDifferent(range(count))))
+    for _ in range(30):
+        expected = supported([store.values(variable) for variable in range(count)])
+        assert store.propagate() == (expected is not None)
+        if expected is not None:
+            assert [store.values(variable) for variable in range(count)] == expected
+        if expected is None or rng.random() < 0.2:
+            store.pop_to(rng.randrange(max(store.level, 1)))
+        store.push()
+        for variable in rng.sample(range(count), count // 6):
+            store.remove(variable, rng.choice(store.values(variable)))
+
+
+def test_hall_sets_reach_unbounded_domains():
+    model = FlatModel(constraints=[FlatAllDifferent(range(4), [0, 0, 0, 5])])
+    for bounds in [(7, 8), (7, 8), (7, math.inf), (-math.inf, math.inf)]:
+        model.add_variable(*bounds)
+    store = posted(model)
+    assert store.propagate()
+    assert store.lower[2] == 9
+    assert [value for value in range(6) if not store.contains(3, value)] == [2, 3]
+
+
+def test_a_repeated_term_fails_at_once():
+    assert not posted(flat_model([range(99)] * 2, FlatAllDifferent([0, 1, 0]))).propagate()
+
+
+@pytest.mark.parametrize("values", [5, 64, 100])
+def test_pigeonhole(values):
+    count = values + 1
+    assert not posted(flat_model([range(values)] * count, FlatAllDifferent(range(count)))).propagate()
