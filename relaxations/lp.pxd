@@ -1,0 +1,27 @@
+cimport cython
+from libc cimport math
+from libc.stdint cimport int32_t, int64_t
+
+cdef double _INFINITY, _ROUNDING, _DUAL_TOLERANCE
+
+@cython.final
+cdef class LinearProgram:
+    cdef readonly object highs
+    cdef public object poll
+    cdef readonly int64_t column_count, row_count, entry_count, iterations, solves, changed_count
+    cdef readonly double bound, objective, effort, cost_scale
+    cdef readonly bint is_ray, used_tolerance
+    cdef readonly double[::1] costs, lower, upper, row_lower, row_upper, entry_value
+    cdef readonly double[::1] values, duals, reduced_costs, activities, magnitude
+    cdef readonly int32_t[::1] entry_row, entry_column, changed
+    cdef dict options
+
+    cpdef int set_bounds(self, int64_t column, double lower, double upper) except -1
+    @cython.locals(column=int64_t)
+    cdef _send_bounds(self)
+    @cython.locals(values=list, column=int64_t, entry=int64_t)
+    cdef _read_primal(self, solution)
+    @cython.locals(row=int64_t, dual=double)
+    cdef _read_duals(self, list duals, double scale)
+    @cython.locals(total=double, size=double, slack=double, term=double, limit=double)
+    cdef double _lagrangian_bound(self) except? -1
