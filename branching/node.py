@@ -33,7 +33,7 @@ class InRange:
 
 @dataclass(frozen=True, slots=True)
 class Edge:
-    """The tour of circuit constraint number `constraint` joins two cities, in either direction, or does not."""
+    """The tour of circuit constraint number `constraint` joins two cities, either way round, or does not."""
 
     constraint: int
     first: int
@@ -56,9 +56,21 @@ class Node:
         largest_label: The largest of those labels.
         inside: Whether it lies inside a subproblem, where labels no longer count as discrepancies.
         bound: No solution below it has a lower objective, in the minimising form of the model.
+        passed: Variables found here to have a single subdomain, which are not ranked again below.
+            It only saves time, so a stored node may leave it out.
     """
 
-    __slots__ = ("bound", "decision", "depth", "discrepancy", "inside", "label", "largest_label", "parent")
+    __slots__ = (
+        "bound",
+        "decision",
+        "depth",
+        "discrepancy",
+        "inside",
+        "label",
+        "largest_label",
+        "parent",
+        "passed",
+    )
 
     def __init__(
         self,
@@ -76,6 +88,7 @@ class Node:
         self.discrepancy: int = 0
         self.largest_label: int = 0
         self.bound: float = -math.inf
+        self.passed: tuple[int, ...] = ()
         if parent is not None:
             counted = 0 if inside else label
             self.depth = parent.depth + 1
@@ -93,4 +106,6 @@ class Node:
         return nodes[::-1]
 
     def __repr__(self) -> str:
-        return f"Node({self.decision}, depth={self.depth}, discrepancy={self.discrepancy}, bound={self.bound})"
+        return (
+            f"Node({self.decision}, depth={self.depth}, discrepancy={self.discrepancy}, bound={self.bound})"
+        )

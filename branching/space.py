@@ -9,7 +9,7 @@ from branching.node import Decision, Node
 
 
 class Halt(Exception):
-    """A space raises this from any call when time is up or the user interrupts. The node at hand stays open."""
+    """A space raises this from any call when time is up or on an interrupt. The node at hand stays open."""
 
 
 class Domains(Protocol):
@@ -65,10 +65,10 @@ class Space(Domains, Protocol):
     """Nodes closed so far by propagation or by their bound."""
 
     objective: float
-    """The objective of the best solution; infinite without one. A model with no objective has 0 once solved."""
+    """The objective of the best solution; infinite without one. With no objective, a solution has 0."""
 
     cutoff: float
-    """A node whose bound exceeds this holds nothing of interest. Minus infinity once nothing is left to find."""
+    """A node whose bound exceeds this holds nothing of interest. Minus infinity once nothing is left."""
 
     def enter(self, node: Node) -> bool:
         """Move to the node, propagate, and raise `node.bound`. False if that closes it: a fail or a leaf."""
@@ -83,7 +83,7 @@ class Space(Domains, Protocol):
         """Take note that an open node is dropped unvisited, because its bound exceeds the cutoff."""
 
     def discrepancy_bounds(self, good: dict[int, tuple[int, ...]]) -> Sequence[float]:
-        """At the root: item k bounds the solutions with k or more of these variables outside their good values.
+        """At the root: item k bounds the solutions in which k or more variables miss their good values.
 
         Empty where no such bound is known.
         """
