@@ -22,7 +22,9 @@ def extensions() -> list[Extension]:
         for header in sorted(Path(package).rglob("*.pxd")):
             if header.as_posix() not in HEADER_ONLY:
                 name = ".".join(header.with_suffix("").parts)
-                found.append(Extension(name, [header.with_suffix(".py").as_posix()], extra_compile_args=FLAGS))
+                found.append(
+                    Extension(name, [header.with_suffix(".py").as_posix()], extra_compile_args=FLAGS)
+                )
     return found
 
 

@@ -19,6 +19,9 @@ cdef class LinearProgram:
     cpdef int set_bounds(self, int64_t column, double lower, double upper) except -1
     @cython.locals(column=int64_t)
     cdef _send_bounds(self)
+    cpdef set_row_bounds(self, int64_t row, double lower, double upper)
+    @cython.locals(column=int64_t)
+    cpdef list probe(self, list changes, double limit, int64_t iterations)
     @cython.locals(values=list, column=int64_t, entry=int64_t)
     cdef _read_primal(self, solution)
     @cython.locals(row=int64_t, dual=double)

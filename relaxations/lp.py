@@ -63,7 +63,7 @@ class LinearProgram:
         self.set_option("simplex_dual_edge_weight_strategy", 1)
         self.poll: Callable[[], float] | None = None
         # HiGHS's tolerances are absolute, so it gets costs of ordinary size. A power of two scales exactly.
-        exponent = math.frexp(largest_cost)[1]
+        exponent = int(np.frexp(largest_cost)[1])
         self.cost_scale = 2.0 ** (min(max(exponent, 1), 24) - exponent)
         self.column_count = self.row_count = self.entry_count = self.changed_count = 0
         self.iterations = self.solves = 0
@@ -89,12 +89,18 @@ class LinearProgram:
         starts = np.searchsorted(columns[order], np.arange(len(costs))).astype(np.int32)
         zeros = np.zeros(len(costs))
         scaled = costs * self.cost_scale
-        _check(self.highs.addCols(len(costs), scaled, zeros, zeros, len(rows), starts, rows[order], entries[order]))
+        _check(
+            self.highs.addCols(
+                len(costs), scaled, zeros, zeros, len(rows), starts, rows[order], entries[order]
+            )
+        )
         self._append_entries(rows, columns + self.column_count, entries)
         self._reshape_columns(lambda array: np.concatenate([array, zeros]))
         np.asarray(self.costs)[self.column_count - len(costs) :] = costs
 
-    def add_rows(self, lower: Floats, upper: Floats, lengths: Indices, columns: Indices, entries: Floats) -> None:
+    def add_rows(
+        self, lower: Floats, upper: Floats, lengths: Indices, columns: Indices, entries: Floats
+    ) -> None:
         """Add rows whose entries follow each other, `lengths[i]` of them for row i."""
         starts = (np.cumsum(lengths) - lengths).astype(np.int32)
         _check(self.highs.addRows(len(lower), lower, upper, len(columns), starts, columns, entries))
@@ -221,7 +227,9 @@ class LinearProgram:
         cycling = self.iterations + 100_000 + 100 * (self.row_count + self.column_count)
         while True:
             status = self._run(limit, iterations)
-            if status != _Status.kTimeLimit and (status != _Status.kIterationLimit or self.iterations > cycling):
+            if status != _Status.kTimeLimit and (
+                status != _Status.kIterationLimit or self.iterations > cycling
+            ):
                 return _OUTCOMES.get(status, Outcome.FAILED)
 
     def _run(self, limit: float, iterations: int) -> Any:
@@ -266,7 +274,9 @@ class LinearProgram:
             self.values[column] = values[column]
         self.activities[:] = 0
         for entry in range(self.entry_count):
-            self.activities[self.entry_row[entry]] += self.entry_value[entry] * self.values[self.entry_column[entry]]
+            self.activities[self.entry_row[entry]] += (
+                self.entry_value[entry] * self.values[self.entry_column[entry]]
+            )
 
     def _read_duals(self, duals: list[float], scale: float) -> None:
         for row in range(self.row_count):

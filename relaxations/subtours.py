@@ -19,7 +19,9 @@ def violated_subtours(count: int, tails: Indices, heads: Indices, weights: Float
 
     Every vertex must have degree 2. Opposite arcs are summed, so this serves directed tours too.
     """
-    return subtours_of(Graph(count, np.asarray(tails, np.int32), np.asarray(heads, np.int32), np.asarray(weights)))
+    return subtours_of(
+        Graph(count, np.asarray(tails, np.int32), np.asarray(heads, np.int32), np.asarray(weights))
+    )
 
 
 def subtours_of(support: Graph, threshold: float = 2 - 1e-4) -> list[Indices]:
@@ -150,7 +152,10 @@ class _Contraction:
         position = 0
         while 2 * position + 1 < self.heap_size:
             child = 2 * position + 1
-            if child + 1 < self.heap_size and self.attachment[self.heap[child + 1]] > self.attachment[self.heap[child]]:
+            if (
+                child + 1 < self.heap_size
+                and self.attachment[self.heap[child + 1]] > self.attachment[self.heap[child]]
+            ):
                 child += 1
             if self.attachment[self.heap[child]] <= self.attachment[vertex]:
                 break

@@ -33,7 +33,9 @@ def test_a_cut_is_found_exactly_when_enumeration_finds_one(seed):
             inside[list(side)] = True
             return weights[inside[tails] != inside[heads]].sum()
 
-        least = min(crossing(side) for size in range(1, count // 2 + 1) for side in combinations(range(count), size))
+        least = min(
+            crossing(side) for size in range(1, count // 2 + 1) for side in combinations(range(count), size)
+        )
         found = violated_subtours(count, tails, heads, weights)
         assert bool(found) == (least < 2 - 1e-4)
         assert all(0 < len(side) <= count / 2 and crossing(side) < 2 for side in found)
