@@ -110,7 +110,7 @@ class Store:
         self.real_trail = np.zeros((16, 2))
         self.marks = np.zeros(64, np.int64)
         self.gaps: dict[int, gap_lists.Gaps] = {}
-        self.old_gaps: list[gap_lists.Gaps] = []
+        self.old_gaps: list[gap_lists.Undo] = []
         self._load_domains(model)
 
     def _load_domains(self, model: FlatModel) -> None:
@@ -241,10 +241,11 @@ class Store:
         if low == self.lower[variable] and high == self.upper[variable]:
             return True
         if self.first_word[variable] < 0:
-            self._narrow(variable, low, high, self._large_size(variable, low, high))
-            return True
-        cleared = self._clear_range(variable, self.lower[variable], low - 1)
-        cleared += self._clear_range(variable, high + 1, self.upper[variable])
+            cleared = self._large_size(variable, self.lower[variable], low - 1)
+            cleared += self._large_size(variable, high + 1, self.upper[variable])
+        else:
+            cleared = self._clear_range(variable, self.lower[variable], low - 1)
+            cleared += self._clear_range(variable, high + 1, self.upper[variable])
         self._narrow(variable, low, high, self.size[variable] - cleared)
         return True
 
@@ -267,13 +268,12 @@ class Store:
             return self.set_upper(variable, low - 1)
         if self.first_word[variable] >= 0:
             return self._after_clearing(variable, self._clear_range(variable, low, high))
-        old = self.gaps.get(variable, gap_lists.NONE)
+        size = self.size[variable] - self._large_size(variable, low, high)
+        undo = gap_lists.add(self.gaps.setdefault(variable, []), low, high)
         if self.level:
             self._save(_GAPS, variable, 0)
-            self.old_gaps.append(old)
-        self.gaps[variable] = gap_lists.with_gap(old, low, high)
-        low, high = self.lower[variable], self.upper[variable]
-        self._narrow(variable, low, high, self._large_size(variable, low, high))
+            self.old_gaps.append(undo)
+        self._narrow(variable, self.lower[variable], self.upper[variable], size)
         return True
 
     def remove_window(self, variable: int, first: int, mask: int) -> bool:
@@ -365,7 +365,7 @@ class Store:
         return True
 
     def _large_size(self, variable: int, low: int, high: int) -> int:
-        if self.gaps and variable in self.gaps:
+        if low <= high and self.gaps and variable in self.gaps:
             return gap_lists.size(self.gaps[variable], low, high)
         return high - low + 1
 
@@ -458,7 +458,8 @@ class Store:
                 self.real_lower[index] = self.real_trail[self.real_length, 0]
                 self.real_upper[index] = self.real_trail[self.real_length, 1]
             else:
-                self.gaps[index] = self.old_gaps.pop()
+                part, old = self.old_gaps.pop()
+                self.gaps[index][part] = old
         self.level = level
         return 0
 
