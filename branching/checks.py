@@ -31,4 +31,5 @@ def check_plugin(name: str, plugin: object, method: str) -> None:
     if isinstance(plugin, type):
         raise TypeError(f"{name} must be an instance: write {plugin.__name__}(), with the brackets")
     if not callable(getattr(plugin, method, None)):
-        raise TypeError(f"{name} must be an object with a method `{method}`, not {plugin!r}")
+        hint = ": wrap a function in RankBy" if method == "rank" and callable(plugin) else ""
+        raise TypeError(f"{name} must be an object with a method `{method}`, not {plugin!r}{hint}")

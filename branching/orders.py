@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from branching.checks import check_plugin
 from branching.rankers import Ranker, ReducedCost
 from branching.space import Domains
 
@@ -45,6 +46,9 @@ class Regret:
     """The largest difference between the two best ranks first. Domains too large to rank come last."""
 
     ranker: Ranker = field(default_factory=ReducedCost)
+
+    def __post_init__(self) -> None:
+        check_plugin("ranker", self.ranker, "rank")
 
     def choose(self, domains: Domains, candidates: Sequence[int]) -> int:
         def regret(variable: int) -> float:
