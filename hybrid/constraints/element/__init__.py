@@ -1,0 +1,1 @@
+"""An entry of an array, chosen by a variable."""

@@ -1,0 +1,167 @@
+"""`Element`: an entry of an array, chosen by expressions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid import records
+from hybrid.constraints.element.propagator import VariableElement
+from hybrid.constraints.extremum.constraint import extremum
+from hybrid.constraints.linear import rows
+from hybrid.cp.store import SMALL_DOMAIN
+from hybrid.errors import ModelError
+from hybrid.exact import Exact, Value, decimal_table
+from hybrid.expressions import Constraint, Expression, as_expression
+from hybrid.expressions.core import Function, common_guard, listing
+from hybrid.flat import Lookup, Primitive, Values
+from hybrid.forms import Form, exact_bound, ratio
+
+if TYPE_CHECKING:
+    from hybrid.cp.store import Store
+    from hybrid.flatten import Flattener
+
+
+class Element(Function):
+    """`array[index]`, counted from 0: `Element(costs, i)`, `Element(xs, i)` or `Element(matrix, (i, j))`.
+
+    An index out of range, negative ones included, gives no value: the comparison around it is false.
+    """
+
+    __slots__ = ("indices", "shape", "table", "unit")
+
+    def __init__(self, array: Any, index: Any, *more: Any) -> None:
+        indices = (*index, *more) if isinstance(index, tuple | list) else (index, *more)
+        self.indices = [as_expression(entry) for entry in indices]
+        entries = _as_array(array)
+        self.shape: tuple[int, ...] = entries.shape
+        if len(self.indices) != entries.ndim:
+            raise ModelError(f"Element got {len(self.indices)} indices for an array of shape {self.shape}")
+        in_range: list[Constraint] = []
+        for entry, length in zip(self.indices, self.shape, strict=True):
+            if not entry.integer:
+                raise ModelError(f"an index must be an integer, and {entry!r} is not")
+            in_range += [entry >= 0] if entry.lower < 0 else []
+            in_range += [entry < length] if entry.upper >= length else []
+        self.table: NDArray[Any] | None = None
+        self.unit: Exact = 1
+        if entries.dtype.kind in "biuf" or not entries.size:
+            self.table, self.unit = decimal_table(entries.ravel() if entries.size else np.zeros(1))
+            super().__init__(self.indices, in_range)
+            self.integer = self.table.dtype == np.int64 and self.unit == 1
+            self.set_bounds(self._entry(int(self.table.argmin())), self._entry(int(self.table.argmax())))
+        else:
+            choices = [as_expression(entry) for entry in entries.flat]
+            super().__init__([*self.indices, *choices])
+            self.guard = common_guard(self.operands, in_range)
+            self.set_bounds(min(e.lower for e in choices), max(e.upper for e in choices))
+
+    def _entry(self, position: int) -> Any:
+        assert self.table is not None
+        return self.unit * exact_bound(self.table[position].item())
+
+    def compute(self, arguments: list[Any]) -> Value | None:
+        position = 0
+        for index, length in zip(arguments, self.shape, strict=False):
+            if not 0 <= index < length:
+                return None
+            position = position * length + int(index)
+        value: Value = arguments[len(self.shape) + position] if self.table is None else self._entry(position)
+        return value
+
+    def define(self, flattener: Flattener) -> Form:
+        size = math.prod(self.shape)
+        if size == 0:
+            return Form()
+        index = self._position(flattener)
+        if self.table is not None and not index.is_constant():
+            variable, offset = flattener.offset_variable(index)
+            if flattener.is_small(variable):
+                return flattener.lookup(Lookup(variable, -offset, self.table), self.unit)
+        if self.table is None:
+            choices = [flattener.form(choice) for choice in self.operands[len(self.shape) :]]
+        elif index.is_constant():
+            return Form(constant=self._entry(int(index.constant)))
+        else:
+            choices = [Form(constant=self._entry(position)) for position in range(size)]
+        return choices[int(index.constant)] if index.is_constant() else _choose(flattener, index, choices)
+
+    def _position(self, flattener: Flattener) -> Form:
+        """The place in the flattened array, with each index held within its range."""
+        position = Form()
+        for index, length in zip(self.indices, self.shape, strict=True):
+            form = flattener.form(index)
+            low, high = form.bounds(flattener.flat)
+            # A lookup is zero outside its table, which serves as well as any value.
+            harmless = self.table is not None and len(self.shape) == 1 and 0 < high - low < SMALL_DOMAIN
+            if low < 0 and not harmless:
+                form = extremum(flattener, [form, Form()], 1)
+            if high >= length and not harmless:
+                form = extremum(flattener, [form, Form(constant=length - 1)], -1)
+            position = position * length + form
+        return position
+
+    def describe(self, depth: int) -> str:
+        return f"Element(array, {listing([(', ', index) for index in self.indices], depth)})"
+
+
+def _as_array(array: Any) -> NDArray[Any]:
+    if isinstance(array, Expression | str | dict | set) or not hasattr(array, "__iter__"):
+        raise TypeError(f"Element takes an array and then an index, not {type(array).__name__}")
+    try:
+        return np.asarray(array if hasattr(array, "__len__") else list(array))
+    except ValueError:
+        raise ModelError("the rows of Element's array must have the same length") from None
+
+
+def _choose(flattener: Flattener, index: Form, choices: list[Form]) -> Form:
+    """`choices[index]`, for an index that is within range."""
+    variable, offset = flattener.offset_variable(index)
+    flattener.restrict(variable, -offset, len(choices) - 1 - offset)
+    ranges = {value: choices[value + offset].bounds(flattener.flat) for value in flattener.domain(variable)}
+    low, high = min(low for low, _ in ranges.values()), max(high for _, high in ranges.values())
+    unit = flattener.common_unit(choices)
+    if unit is None:
+        result = Form({flattener.new_variable(low, high, integer=False): 1})
+        for value in ranges:
+            chosen = flattener.literal(flattener.equals(variable, value))
+            rows.post(flattener, result - choices[value + offset], "==", chosen)
+        return result
+    scale = ratio(1, unit)
+    entry = flattener.new_variable(low * scale, high * scale)
+    flattener.post(FlatElement(entry, variable, -offset, [flattener.variable(c * scale) for c in choices]))
+    return Form({entry: unit})
+
+
+@dataclass(slots=True, eq=False)
+class FlatElement(Primitive):
+    """`result == variables[index - first]`, and the index is within range; all integers."""
+
+    kind = "element"
+    result: int
+    index: int
+    first: int
+    variables: list[int]
+
+    def scope(self) -> Sequence[int]:
+        return [self.result, self.index, *self.variables]
+
+    def holds(self, values: Values) -> bool:
+        position = int(values[self.index]) - self.first
+        return 0 <= position < len(self.variables) and values[self.result] == values[self.variables[position]]
+
+    def post(self, store: Store) -> None:
+        VariableElement(store, self.result, self.index, self.first, self.variables)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"result": self.result, "index": self.index, "first": self.first, "variables": self.variables}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        result, index, first = records.integers([data["result"], data["index"], data["first"]])
+        return cls(result, index, first, records.integers(data["variables"]))

@@ -1,0 +1,1 @@
+"""Maximum, minimum and absolute value."""

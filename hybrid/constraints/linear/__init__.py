@@ -1,0 +1,1 @@
+"""Linear rows, perhaps under a condition."""

@@ -1,0 +1,216 @@
+"""Comparisons of a form with zero: folded into a domain, posted as a row, or turned into a truth value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hybrid.constraints.linear.constraint import LARGEST_BIG_M, FlatLinear
+from hybrid.constraints.not_equal.constraint import FlatNotEqual
+from hybrid.errors import ModelError
+from hybrid.exact import Exact, Value, plain
+from hybrid.flat import LinearSum, Lookup
+from hybrid.forms import MODEST_SCALE, Form, Literal, exact_bound, ratio
+
+if TYPE_CHECKING:
+    from hybrid.flatten import Flattener
+
+OPPOSITE = {"<=": ">", ">": "<=", ">=": "<", "<": ">=", "==": "!=", "!=": "=="}
+_SIGNS = {"<=": (-1, 0), "<": (-1,), ">=": (0, 1), ">": (1,), "==": (0,), "!=": (-1, 1)}
+_ONE = np.ones(1, np.int64)
+
+
+def _passes(value: Value, symbol: str) -> bool:
+    return (value > 0) - (value < 0) in _SIGNS[symbol]
+
+
+def image(flattener: Flattener, form: Form) -> dict[int, Value] | None:
+    """The form's value at each value of its variable, if it has just one, with a small domain."""
+    if len(form.terms) > 1 or len(scope := form.scope()) != 1:
+        return None
+    [variable] = scope
+    if not flattener.is_small(variable):
+        return None
+    slope = form.terms.get(variable, 0)
+    values: dict[int, Value] = {value: form.constant + slope * value for value in flattener.domain(variable)}
+    for lookup, weight in form.lookups:
+        start = max(0, int(flattener.flat.lower[variable]) - lookup.first)
+        end = max(0, int(flattener.flat.upper[variable]) - lookup.first + 1)
+        for value, entry in enumerate(lookup.table[start:end].tolist(), lookup.first + start):
+            if value in values:
+                values[value] += weight * exact_bound(entry)
+    return values
+
+
+def post(flattener: Flattener, form: Form, symbol: str, condition: Literal | None = None) -> None:
+    """Require `form symbol 0`, if the condition holds."""
+    if form.is_constant():
+        if not _passes(form.constant, symbol):
+            _forbid(flattener, condition)
+    elif condition is None and _fold(flattener, form, symbol):
+        return
+    elif scaled := form.integer_sum(flattener.flat, largest_scale=_largest_scale(form, symbol)):
+        _post_integer(flattener, scaled[0], symbol, ratio(-form.constant, scaled[1]), condition)
+    else:
+        _post_real(flattener, form, symbol, condition)
+
+
+def _largest_scale(form: Form, symbol: str) -> float:
+    """A row may stay in doubles only if they stand for its numbers exactly."""
+    if symbol not in ("<=", ">=", "==") or form.lookups:
+        return math.inf
+    numbers = (form.constant, *form.terms.values())
+    faithful = all(type(number) is int or exact_bound(float(number)) == number for number in numbers)
+    return MODEST_SCALE if faithful else math.inf
+
+
+def _forbid(flattener: Flattener, condition: Literal | None) -> None:
+    if condition is None:
+        flattener.post(FlatLinear(LinearSum(), 1, math.inf))
+    else:
+        flattener.restrict(condition.variable, 1 - condition.value, 1 - condition.value)
+
+
+def _fold(flattener: Flattener, form: Form, symbol: str) -> bool:
+    """Narrow a domain instead of posting a row, if that says the same."""
+    if form.lookups:
+        if (values := image(flattener, form)) is None:
+            return False
+        flattener.keep(
+            form.lookups[0][0].variable, [v for v, value in values.items() if _passes(value, symbol)]
+        )
+        return True
+    if len(form.terms) > 1:
+        return False
+    [(variable, coefficient)] = form.terms.items()
+    root = ratio(-form.constant, coefficient)
+    if symbol == "!=":
+        if not flattener.is_small(variable) and variable not in flattener.flat.values:
+            return False
+        if root.denominator == 1:
+            flattener.exclude(variable, int(root))
+    elif flattener.flat.integer[variable]:
+        flattener.restrict(variable, *_integer_range(symbol if coefficient > 0 else _mirrored(symbol), root))
+    elif symbol in ("<", ">"):
+        return False
+    else:
+        flattener.restrict(variable, *_real_range(symbol if coefficient > 0 else _mirrored(symbol), root))
+    return True
+
+
+def _mirrored(symbol: str) -> str:
+    return symbol.translate({ord("<"): ">", ord(">"): "<"})
+
+
+def _integer_range(symbol: str, side: Exact) -> tuple[int | float, int | float]:
+    """The integers that compare so with `side`."""
+    lower = (
+        math.floor(side) + 1 if symbol == ">" else math.ceil(side) if symbol in (">=", "==") else -math.inf
+    )
+    upper = math.ceil(side) - 1 if symbol == "<" else math.floor(side) if symbol in ("<=", "==") else math.inf
+    return lower, upper
+
+
+def _real_range(symbol: str, side: Exact) -> tuple[int | float, int | float]:
+    """The doubles that compare so with `side`."""
+    if symbol == "<":
+        return -math.inf, math.nextafter(float(side), -math.inf)
+    if symbol == ">":
+        return math.nextafter(float(side), math.inf), math.inf
+    return -math.inf if symbol == "<=" else plain(side), math.inf if symbol == ">=" else plain(side)
+
+
+def _post_integer(
+    flattener: Flattener, total: LinearSum, symbol: str, side: Exact, condition: Literal | None
+) -> None:
+    if symbol != "!=":
+        lower, upper = _integer_range(symbol, side)
+        if lower > upper:
+            _forbid(flattener, condition)
+        else:
+            flattener.post(FlatLinear(total, lower, upper, condition))
+    elif side.denominator == 1:
+        terms = Form(dict(zip(total.variables, map(int, total.coefficients), strict=True)))
+        for lookup in total.lookups:
+            terms.add_term(flattener.variable(Form(lookups=[(lookup, 1)])), 1)
+        coefficients = [int(coefficient) for coefficient in terms.terms.values()]
+        flattener.post(FlatNotEqual(list(terms.terms), coefficients, int(side), condition))
+
+
+def _post_real(flattener: Flattener, form: Form, symbol: str, condition: Literal | None) -> None:
+    flat = flattener.flat
+    continuous = form.is_continuous(flat)
+    if continuous and symbol in ("<", ">", "!="):
+        raise ModelError(
+            "a strict, negated or counted comparison needs exact values, and this one has a function of "
+            "decimals with too many digits: round them"
+        )
+    if symbol == "!=":
+        either = truth(flattener, form, "<") + truth(flattener, form, ">")
+        post(flattener, either - 1, ">=", condition)
+        return
+    lower, upper = _real_range(symbol, -form.constant)
+    if continuous and condition is not None and len(form.terms) + len(form.lookups) > 1:
+        low, high = form.bounds(flat)
+        if max(0 if symbol == "<=" else -low, 0 if symbol == ">=" else high) > LARGEST_BIG_M:
+            # The LP decides continuous variables, so it must see the row. With no big M to switch it, the
+            # row gets a slack, and the condition closes that slack's bounds.
+            room = (0 if symbol == "<=" else -math.inf, 0 if symbol == ">=" else math.inf)
+            slack = flattener.new_variable(*room, integer=False)
+            flattener.post(FlatLinear(LinearSum([slack], [1]), 0, 0, condition))
+            form, condition = form - Form({slack: 1}), None
+    flattener.post(FlatLinear(form.real_sum(), lower, upper, condition))
+
+
+def truth(flattener: Flattener, form: Form, symbol: str) -> Form:
+    """1 if `form symbol 0`, or else 0."""
+    if symbol in ("!=", ">", "<"):
+        return 1 - truth(flattener, form, OPPOSITE[symbol])
+    low, high = form.bounds(flattener.flat)
+    if low > 0 or high < 0 or low == high:
+        return Form(constant=int(_passes(low, symbol)))
+    if (symbol == "<=" and high == 0) or (symbol == ">=" and low == 0):
+        return Form(constant=1)
+    if len(form.terms) == 1 and not form.lookups:
+        [(variable, coefficient)] = form.terms.items()
+        if flattener.is_small(variable):
+            root = ratio(-form.constant, coefficient)
+            if symbol == "==":
+                return (
+                    flattener.lookup(Lookup(variable, int(root), _ONE)) if root.denominator == 1 else Form()
+                )
+            if (flattener.flat.lower[variable], flattener.flat.upper[variable]) == (0, 1):
+                on = _passes(form.constant + coefficient, symbol)
+                return Literal(variable, int(on)).form()
+    elif form.lookups and (values := image(flattener, form)):
+        first = min(values)
+        table = np.zeros(max(values) - first + 1, np.int64)
+        table[[v - first for v, value in values.items() if _passes(value, symbol)]] = 1
+        return flattener.lookup(Lookup(form.lookups[0][0].variable, first, table))
+    key = (symbol, form) if form.lookups else (symbol, form.constant, *sorted(form.terms.items()))
+    if key not in flattener.shared:
+        literal = flattener.new_literal()
+        post(flattener, form, symbol, literal)
+        post(flattener, form, OPPOSITE[symbol], literal.negated())
+        flattener.shared[key] = literal.form()
+    return flattener.shared[key]
+
+
+def at_least(flattener: Flattener, truths: Sequence[Form], count: int) -> Form:
+    """1 if `count` of the truth values are 1, where `count` is one or all of them."""
+    if len(truths) == 1:
+        return truths[0]
+    if count != 1:
+        return 1 - at_least(flattener, [1 - member for member in truths], 1)
+    total = Form.total(truths)
+    if len(total.scope()) <= 1:
+        return truth(flattener, total - 1, ">=")
+    # One row a member gives the LP the convex hull.
+    result = flattener.new_literal().form()
+    for member in truths:
+        post(flattener, member - result, "<=")
+    post(flattener, total - result, ">=")
+    return result

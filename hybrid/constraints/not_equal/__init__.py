@@ -1,0 +1,1 @@
+"""A linear sum that must avoid one value."""

@@ -1,0 +1,1 @@
+"""Products, quotients and remainders."""

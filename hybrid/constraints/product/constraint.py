@@ -1,0 +1,138 @@
+"""The product of two expressions, at least one of them over integer variables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from hybrid import records
+from hybrid.constraints.linear import rows
+from hybrid.constraints.linear.constraint import LARGEST_BIG_M
+from hybrid.constraints.product.propagator import Multiply
+from hybrid.errors import ModelError
+from hybrid.exact import LARGEST, Value, finite_size, times
+from hybrid.expressions import Expression
+from hybrid.expressions.core import Function
+from hybrid.flat import Primitive, Values
+from hybrid.forms import Form, Literal, ratio
+
+if TYPE_CHECKING:
+    from hybrid.cp.store import Store
+    from hybrid.flatten import Flattener
+
+Range = tuple[Value, Value]
+
+
+class Product(Function):
+    """`left * right`."""
+
+    __slots__ = ()
+
+    def __init__(self, left: Expression, right: Expression) -> None:
+        super().__init__([left.as_number(), right.as_number()])
+        if left.continuous and right.continuous:
+            raise ModelError(f"{self!r} is quadratic: one factor must be over integer variables")
+        discrete = right if left.continuous else left
+        if self.continuous and discrete.upper - discrete.lower == math.inf:
+            raise ModelError(f"{discrete!r} needs finite bounds to multiply a continuous expression")
+        self.set_bounds(*_product_range((left.lower, left.upper), (right.lower, right.upper)))
+
+    def compute(self, arguments: list[Value]) -> Value:
+        return arguments[0] * arguments[1]
+
+    def define(self, flattener: Flattener) -> Form:
+        return product(flattener, flattener.form(self.operands[0]), flattener.form(self.operands[1]))
+
+
+def _product_range(left: Range, right: Range) -> Range:
+    corners = [times(a, b) for a in left for b in right]
+    return min(corners), max(corners)
+
+
+def product(flattener: Flattener, left: Form, right: Form, within: Range = (-math.inf, math.inf)) -> Form:
+    """`left * right`, which the caller knows to lie within a range."""
+    flat = flattener.flat
+    for factor, other in ((left, right), (right, left)):
+        low, high = factor.bounds(flat)
+        if low == high and not isinstance(low, float):
+            return other * low
+    left_unit, right_unit = flattener.common_unit([left]), flattener.common_unit([right])
+    if left_unit is not None and right_unit is not None:
+        factors = left * ratio(1, left_unit), right * ratio(1, right_unit)
+        size = finite_size(*_product_range(factors[0].bounds(flat), factors[1].bounds(flat)))
+        if size <= LARGEST or left_unit == right_unit == 1:
+            first = flattener.variable(factors[0])
+            second = first if left is right else flattener.variable(factors[1])
+            return _integer_product(flattener, first, second, within) * (left_unit * right_unit)
+    for unit, factor, other in ((left_unit, left, right), (right_unit, right, left)):
+        if unit is not None and math.inf not in map(abs, factor.bounds(flat)):
+            return _mixed_product(flattener, factor * ratio(1, unit), other) * unit
+    raise ModelError("a product needs one bounded factor whose decimals have few digits: round them")
+
+
+def _integer_product(flattener: Flattener, left: int, right: int, within: Range) -> Form:
+    key = ("product", min(left, right), max(left, right))
+    if key not in flattener.shared:
+        factors = Form({left: 1}), Form({right: 1})
+        low, high = _product_range(factors[0].bounds(flattener.flat), factors[1].bounds(flattener.flat))
+        result = flattener.new_variable(max(0 if left == right else low, within[0]), min(high, within[1]))
+        flattener.post(FlatProduct(result, left, right))
+        flattener.shared[key] = Form({result: 1})
+        _post_envelope(flattener, flattener.shared[key], *factors)
+    return flattener.shared[key]
+
+
+def _post_envelope(flattener: Flattener, result: Form, left: Form, right: Form) -> None:
+    """McCormick's rows: at each corner (a, b) of the bounds, (left - a) * (right - b) has a known sign."""
+    for i, a in enumerate(left.bounds(flattener.flat)):
+        for j, b in enumerate(right.bounds(flattener.flat)):
+            if not isinstance(a, float) and not isinstance(b, float) and finite_size(a, b) <= LARGEST_BIG_M:
+                rows.post(flattener, result - left * b - right * a + a * b, ">=" if i == j else "<=")
+
+
+def _mixed_product(flattener: Flattener, whole: Form, other: Form) -> Form:
+    """Write the bounded integer factor in binary: each digit switches the other factor on or off."""
+    low, high = map(int, whole.bounds(flattener.flat))
+    if high - low == 1:
+        digits = [flattener.literal(whole - low)]
+    else:
+        digits = [flattener.new_literal() for _ in range((high - low).bit_length())]
+        rows.post(flattener, Form.total(d.form() * 2**k for k, d in enumerate(digits)) + low - whole, "==")
+    return other * low + Form.total(_switched(flattener, d, other) * 2**k for k, d in enumerate(digits))
+
+
+def _switched(flattener: Flattener, switch: Literal, form: Form) -> Form:
+    low, high = form.bounds(flattener.flat)
+    result = Form({flattener.new_variable(min(low, 0), max(high, 0), integer=False): 1})
+    rows.post(flattener, result - form, "==", switch)
+    rows.post(flattener, result, "==", switch.negated())
+    _post_envelope(flattener, result, switch.form(), form)
+    return result
+
+
+@dataclass(slots=True, eq=False)
+class FlatProduct(Primitive):
+    """`result == left * right`; all integers."""
+
+    kind = "product"
+    result: int
+    left: int
+    right: int
+
+    def scope(self) -> Sequence[int]:
+        return [self.result, self.left, self.right]
+
+    def holds(self, values: Values) -> bool:
+        return values[self.result] == values[self.left] * values[self.right]
+
+    def post(self, store: Store) -> None:
+        Multiply(store, self.result, self.left, self.right)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"result": self.result, "left": self.left, "right": self.right}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        return cls(*records.integers([data["result"], data["left"], data["right"]]))

@@ -1,0 +1,271 @@
+"""From a user's model to a flat one, in one pass. Each constraint and function flattens itself."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from operator import methodcaller
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hybrid.constraints.linear import rows
+from hybrid.cp.store import SMALL_DOMAIN
+from hybrid.errors import ModelError
+from hybrid.exact import LARGEST, Exact, Value, ceiling, finite_size, floor
+from hybrid.expressions import Constraint, Expression, Variable, as_expression
+from hybrid.expressions.core import bottom_up
+from hybrid.flat import FlatModel, LinearSum, Lookup, Objective, Primitive
+from hybrid.forms import MODEST_SCALE, Form, Literal
+
+if TYPE_CHECKING:
+    from hybrid.model import Model
+
+
+class _EmptyDomain(Exception):
+    """Ends flattening, so that no constraint ever sees crossed bounds."""
+
+
+def flatten(model: Model) -> FlatModel:
+    """The model as primitives. If a domain turns out empty, its bounds cross and nothing else is kept."""
+    flattener = Flattener(model)
+    flat = flattener.flat
+    try:
+        if any(low > high for low, high in zip(flat.lower, flat.upper, strict=True)):
+            raise _EmptyDomain
+        for constraint in model.constraints:
+            flattener.require(constraint)
+        if model.objective is not None:
+            flat.objective = flattener.objective(model.objective, maximize=model.maximizing)
+        flattener.punch_holes()
+    except _EmptyDomain:
+        flat.constraints.clear()
+        flat.values.clear()
+        if model.objective is not None:
+            flat.objective = Objective(LinearSum(), Fraction(-1 if model.maximizing else 1))
+    return flat
+
+
+class Flattener:
+    """What constraints use to add themselves to `flat`.
+
+    Methods take an expression or a `Form`. New variables are functions of the user's, so that solutions
+    correspond one to one, except for those that choose among continuous alternatives.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.flat = FlatModel(user_variables=len(model.variables))
+        for variable in model.variables:
+            self.flat.add_variable(variable.lower, variable.upper, integer=variable.integer)
+            if variable.values is not None:
+                self.flat.values[variable.index] = variable.values
+            if variable.name is not None:
+                self.flat.names[variable.index] = variable.name
+        self._forms: dict[Expression, Form] = {}
+        self._variables: dict[object, int] = {}
+        self._holes: dict[int, set[int]] = {}
+        self._pending: list[tuple[Constraint, Literal | None, bool]] = []
+        self._enforced: set[tuple[Constraint, Literal | None]] = set()
+        self.shared: dict[object, Form] = {}
+        """Forms that may be asked for twice, under keys of their maker's choice."""
+
+    # Constraints
+
+    def post(self, primitive: Primitive) -> None:
+        self.flat.constraints.append(primitive)
+
+    def require(self, constraint: Constraint, condition: Literal | None = None) -> None:
+        """Make a user-level constraint hold, if the condition does."""
+        depth = len(self._pending)
+        self.defer(constraint, condition)
+        while len(self._pending) > depth:
+            constraint, condition, ready = self._pending.pop()
+            if ready:
+                constraint.enforce(self, condition)
+            elif (constraint, condition) not in self._enforced:
+                self._enforced.add((constraint, condition))
+                self._pending.append((constraint, condition, True))
+                # This goes first, as it narrows indices and divisors to where they need no special care.
+                if constraint.precondition is not None:
+                    self.defer(constraint.precondition, condition)
+
+    def defer(self, constraint: Constraint, condition: Literal | None) -> None:
+        """`require`, once the running `enforce` has returned; last come, first served."""
+        self._pending.append((constraint, condition, False))
+
+    def objective(self, expression: Expression, *, maximize: bool) -> Objective:
+        if expression.guard is not None:
+            self.require(expression.guard)
+        sign = -1 if maximize else 1
+        form = self.form(expression) * sign
+        constant = Fraction(sign * form.constant)
+        if scaled := form.integer_sum(self.flat, largest_scale=MODEST_SCALE):
+            return Objective(scaled[0], Fraction(sign * scaled[1]), constant, integral=True)
+        return Objective(form.real_sum(), Fraction(sign), constant, integral=False)
+
+    # Expressions
+
+    def form(self, expression: Expression | Form | int) -> Form:
+        """The expression as a linear form, which the caller must not change."""
+        if isinstance(expression, Form):
+            return expression
+        if not isinstance(expression, Expression):
+            expression = as_expression(expression)
+        if expression not in self._forms:
+            for node in bottom_up(expression, methodcaller("needs"), self._forms):
+                self._forms[node] = node.define(self)
+        return self._forms[expression]
+
+    def variable(self, expression: Expression | Form | int) -> int:
+        """A variable equal to the expression: an integer one if its coefficients are whole."""
+        if isinstance(expression, Variable):
+            return expression.index
+        form = self.form(expression)
+        if not form.constant and not form.lookups and list(form.terms.values()) == [1]:
+            return next(iter(form.terms))
+        key = form if form.lookups else (form.constant, *form.terms.items())
+        if key not in self._variables:
+            self._variables[key] = self._variable_for(form)
+        return self._variables[key]
+
+    def _variable_for(self, form: Form) -> int:
+        scaled = form.integer_sum(self.flat)
+        integer = scaled is not None and scaled[1].denominator == 1 and form.constant.denominator == 1
+        variable = self.new_variable(*form.bounds(self.flat), integer=integer)
+        if not form.is_constant():
+            rows.post(self, form - Form({variable: 1}), "==")
+        if integer and (image := rows.image(self, form)):
+            self.keep(variable, sorted({int(value) for value in image.values()}))
+        return variable
+
+    def offset_variable(self, expression: Expression | Form | int) -> tuple[int, int]:
+        """A variable and an offset whose sum is the integer expression; `x + c` needs no new variable."""
+        form = self.form(expression)
+        if not form.lookups and list(form.terms.values()) == [1]:
+            return next(iter(form.terms)), int(form.constant)
+        return self.variable(form), 0
+
+    def common_unit(self, forms: Sequence[Form]) -> Exact | None:
+        """A unit of which all these forms are whole multiples of modest size; None if there is none."""
+        scale = 1
+        for form in forms:
+            if (scaled := form.integer_sum(self.flat)) is None:
+                return None
+            scale = math.lcm(scale, scaled[1].denominator, form.constant.denominator)
+        if scale == 1:
+            return 1
+        if scale > LARGEST or any(finite_size(*form.bounds(self.flat)) * scale > LARGEST for form in forms):
+            return None
+        return Fraction(1, scale)
+
+    def literal(self, truth: Expression | Form) -> Literal:
+        """A literal for something whose value is 0 or 1."""
+        form = self.form(truth)
+        if not form.lookups and len(form.terms) == 1:
+            [(variable, coefficient)] = form.terms.items()
+            boolean = self.flat.lower[variable] >= 0 and self.flat.upper[variable] <= 1
+            if boolean and (coefficient, form.constant) in ((1, 0), (-1, 1)):
+                return Literal(variable, 1 - int(form.constant))
+        variable = self.variable(form)
+        self.restrict(variable, 0, 1)
+        return Literal(variable)
+
+    def equals(self, variable: int, value: int) -> Form:
+        """1 if the integer variable takes the value, or else 0."""
+        return rows.truth(self, Form({variable: 1}, -value), "==")
+
+    def lookup(self, lookup: Lookup, weight: Exact = 1) -> Form:
+        """A multiple of a lookup on a small domain. On two neighbouring values that is a linear term."""
+        low, high = self.flat.lower[lookup.variable], self.flat.upper[lookup.variable]
+        if high < lookup.first or low >= lookup.first + len(lookup.table):
+            return Form()
+        if low == high and lookup.table.dtype == np.int64:
+            return Form(constant=weight * int(lookup.at(low)))
+        if (low, high) == (0, 1) and lookup.table.dtype == np.int64:
+            off, on = int(lookup.at(0)), int(lookup.at(1))
+            return Form(constant=weight * off).add(Form({lookup.variable: on - off}), weight)
+        return Form(lookups=[(lookup, weight)])
+
+    # Domains
+
+    def new_variable(self, lower: Value, upper: Value, *, integer: bool = True) -> int:
+        if not integer:
+            return self.flat.add_variable(float(lower), float(upper), integer=False)
+        if (size := finite_size(lower, upper)) > LARGEST:
+            raise ModelError(f"an expression could overflow: it may reach {size}, and the limit is 2**53")
+        return self.flat.add_variable(ceiling(lower), floor(upper))
+
+    def new_literal(self) -> Literal:
+        return Literal(self.flat.add_variable(0, 1))
+
+    def is_small(self, variable: int) -> bool:
+        """Whether lookups may be made on it."""
+        return (
+            self.flat.integer[variable]
+            and self.flat.upper[variable] - self.flat.lower[variable] < SMALL_DOMAIN
+        )
+
+    def domain(self, variable: int) -> Sequence[int]:
+        """The values of a bounded integer variable."""
+        flat = self.flat
+        return flat.values.get(variable) or range(int(flat.lower[variable]), int(flat.upper[variable]) + 1)
+
+    def restrict(self, variable: int, low: Value, high: Value) -> None:
+        """Narrow a domain to these bounds, which may be infinite."""
+        flat = self.flat
+        low, high = (ceiling(low), floor(high)) if flat.integer[variable] else (float(low), float(high))
+        low, high = max(low, flat.lower[variable]), min(high, flat.upper[variable])
+        if low > high:
+            self._empty(variable)
+        if flat.integer[variable] and (low > LARGEST or high < -LARGEST):
+            raise ModelError(
+                f"{flat.names.get(variable, 'a variable')} could overflow: it is forced beyond 2**53"
+            )
+        if variable in flat.values:
+            values = flat.values[variable]
+            self._set_values(variable, values[bisect_left(values, low) : bisect_right(values, high)])
+        elif flat.integer[variable]:
+            # No value is beyond 2**53, so such a bound says nothing.
+            flat.lower[variable] = low if low >= -LARGEST else -math.inf
+            flat.upper[variable] = high if high <= LARGEST else math.inf
+        else:
+            flat.lower[variable], flat.upper[variable] = low, high
+
+    def keep(self, variable: int, values: Iterable[int]) -> None:
+        """Narrow an integer domain to these increasing values."""
+        low, high = self.flat.lower[variable], self.flat.upper[variable]
+        kept = [value for value in values if low <= value <= high]
+        if variable in self.flat.values:
+            allowed = set(self.flat.values[variable])
+            kept = [value for value in kept if value in allowed]
+        self._set_values(variable, kept)
+
+    def exclude(self, variable: int, value: int) -> None:
+        """Take a value out of a small or listed domain. Inner values wait for `punch_holes`."""
+        if value == self.flat.lower[variable]:
+            self.restrict(variable, value + 1, math.inf)
+        elif value == self.flat.upper[variable]:
+            self.restrict(variable, -math.inf, value - 1)
+        else:
+            self._holes.setdefault(variable, set()).add(value)
+
+    def punch_holes(self) -> None:
+        for variable, holes in self._holes.items():
+            self._set_values(variable, [value for value in self.domain(variable) if value not in holes])
+
+    def _set_values(self, variable: int, values: Sequence[int]) -> None:
+        if not values:
+            self._empty(variable)
+        self.flat.lower[variable], self.flat.upper[variable] = values[0], values[-1]
+        if len(values) <= values[-1] - values[0]:
+            self.flat.values[variable] = values
+        else:
+            self.flat.values.pop(variable, None)
+
+    def _empty(self, variable: int) -> None:
+        self.flat.lower[variable], self.flat.upper[variable] = (
+            (1, 0) if self.flat.integer[variable] else (1.0, 0.0)
+        )
+        raise _EmptyDomain
