@@ -1,0 +1,119 @@
+"""The `dbs` command.
+
+A command is a module and a line in `COMMANDS`. The module has `EXAMPLES`, `add_arguments(parser)` and
+`run(arguments) -> int`, and is imported only when it is used. `arguments.started` is the value of
+`time.monotonic()` at which the program began.
+"""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+import time
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from problems.cli.terminal import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED, say
+from problems.errors import InputError, InputWarning
+
+__all__ = ["main"]
+
+COMMANDS = {
+    "solve": ("problems.cli.solve", "solve an instance"),
+    "compare": ("problems.cli.compare", "run strategies and SCIP side by side"),
+    "generate": ("problems.cli.generate", "write a random instance"),
+}
+
+_EXAMPLES = """\
+  dbs solve berlin52.tsp
+  dbs solve cities.csv --output tour.csv --report tour.html
+  dbs compare gr17.tsp gr21.tsp --preset paper
+  dbs generate latin 25 --balanced --output square.pls
+
+`dbs COMMAND --help` lists a command's options.
+"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    started = time.monotonic()
+    # The solver uses no BLAS, and starting its threads takes longer than a small instance.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            status = _run(list(sys.argv[1:] if argv is None else argv), started)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        say("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output once more at exit, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except ImportError as error:
+        say(f"error: {error}")
+        return FAILED
+    except MemoryError:
+        say("error: out of memory")
+        return FAILED
+    except OSError as error:
+        say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        return BAD_INPUT
+    except ValueError as error:
+        model_error = getattr(sys.modules.get("hybrid"), "ModelError", InputError)
+        if not isinstance(error, InputError | model_error):
+            raise
+        say(f"error: {error}")
+        return BAD_INPUT
+    return status
+
+
+def _run(words: list[str], started: float) -> int:
+    parser = argparse.ArgumentParser(
+        prog="dbs",
+        description="Hybrid CP/LP branch and bound with Decomposition Based Search.",
+        epilog="examples:\n" + _EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, (module_name, summary) in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        if words[:1] == [name]:
+            module = import_module(module_name)
+            command.epilog = "examples:\n" + module.EXAMPLES
+            command.set_defaults(run=module.run, started=started)
+            module.add_arguments(command)
+    try:
+        arguments = parser.parse_args(words)
+    except SystemExit as stop:  # after --help, or argparse's own message
+        return int(stop.code or 0)
+    if arguments.version:
+        print(f"dbs {_version()}")
+        return 0
+    if "run" not in arguments:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    return int(arguments.run(arguments))
+
+
+def _version() -> str:
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        return version("hybrid-dbs")
+    except PackageNotFoundError:
+        return "(not installed)"

@@ -1,0 +1,117 @@
+"""The end of a run: checking the solution, then the summary or JSON, the output file and the report."""
+
+from __future__ import annotations
+
+import sys
+import time
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
+
+from problems.cli.terminal import INTERRUPTED, say
+from problems.comparison import finite, same_value
+from problems.errors import InvalidSolution
+from problems.output import printable, show_gap, show_number
+from problems.problem import Presentation, Problem
+
+if TYPE_CHECKING:
+    import hybrid
+
+_MOST_LINES = 60
+_WIDTH = 100
+
+
+def verify(problem: Problem[Any], result: hybrid.Result) -> None:
+    """Check the solver's answer against the instance itself. Raises `InvalidSolution`."""
+    solution = problem.solution(result)
+    if solution is None:
+        return
+    objective, claimed = problem.verify(solution), finite(result.objective)
+    if objective is not None and claimed is not None and not same_value(objective, claimed):
+        raise InvalidSolution(f"its objective is {objective}, not {claimed}")
+
+
+def finish(
+    presentation: Presentation[Any], result: hybrid.Result, arguments: Namespace, seconds: float
+) -> int:
+    """Deliver a result as `add_output_options` asks, and return the exit status."""
+    solution = None if result.values is None else presentation.solution(result.values)
+    record = {
+        "status": str(result.status),
+        "objective": finite(result.objective),
+        "bound": finite(result.bound),
+        "solution": solution,
+        "seconds": round(seconds, 3),
+        "nodes": result.stats.nodes,
+        "fails": result.stats.fails,
+        "discrepancy": None if solution is None else result.stats.discrepancy,
+    }
+    # A closed pipe must not cost the files, nor a full disk the printed result.
+    try:
+        if arguments.json:
+            print_json(record)
+        else:
+            print(_summary(presentation, record, finite(result.gap), result.interrupted))
+        sys.stdout.flush()
+    finally:
+        if arguments.output and solution is None:
+            say(f"no solution, so {arguments.output} was not written")
+        elif arguments.output:
+            presentation.write(solution, arguments.output)
+        if arguments.report:
+            from problems.report import write_report
+
+            write_report(arguments.report, presentation, result)
+    return INTERRUPTED if result.interrupted else 0
+
+
+def finish_unstarted(arguments: Namespace, *, interrupted: bool) -> int:
+    """The result of a run that was stopped before the search began."""
+    seconds = round(time.monotonic() - arguments.started, 3)
+    if arguments.json:
+        nothing = dict.fromkeys(["objective", "bound", "solution"])
+        print_json(
+            {"status": "unknown", **nothing, "seconds": seconds, "nodes": 0, "fails": 0, "discrepancy": None}
+        )
+    else:
+        print(
+            f"status     unknown ({'interrupted' if interrupted else 'out of time'} before the search began)"
+        )
+    return INTERRUPTED if interrupted else 0
+
+
+def print_json(record: dict[str, Any]) -> None:
+    import json
+
+    print(json.dumps(record, allow_nan=False))
+
+
+def _summary(
+    presentation: Presentation[Any], record: dict[str, Any], gap: float | None, interrupted: bool
+) -> str:
+    work = f"{record['seconds']:.2f} s, {record['nodes']:,} nodes, {record['fails']:,} fails"
+    if record["discrepancy"] is not None:
+        work += f"; solution found at discrepancy {record['discrepancy']}"
+    lines = {
+        "instance": printable(presentation.name),
+        "status": record["status"] + " (interrupted)" * interrupted,
+    }
+    if record["objective"] is not None:
+        lines["objective"] = show_number(record["objective"])
+    if record["bound"] is not None:
+        lines["bound"] = show_number(record["bound"]) + (f" (gap {show_gap(gap)})" if gap else "")
+    lines["search"] = work
+    summary = "\n".join(f"{label:<11}{value}" for label, value in lines.items())
+    if record["solution"] is None:
+        return summary
+    return f"{summary}\n\n{_abridged(presentation.describe(record['solution']))}"
+
+
+def _abridged(description: str) -> str:
+    lines = description.splitlines()
+    if len(lines) == 1 and len(description) > _WIDTH:
+        import textwrap
+
+        lines = textwrap.wrap(description, _WIDTH, break_on_hyphens=False)
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = ["... (--output and --json give the whole solution)"]
+    return "\n".join(lines)

@@ -1,0 +1,64 @@
+"""`dbs solve`."""
+
+from __future__ import annotations
+
+import time
+from argparse import ArgumentParser, Namespace
+
+from problems.cli import options, outcome, terminal
+from problems.errors import InputError, InvalidSolution
+
+EXAMPLES = """\
+  dbs solve berlin52.tsp --output berlin52.tour
+  dbs solve cities.csv --report cities.html
+  dbs solve 'gap1.txt#3' --sense max --json
+  dbs solve model.mps.gz --time-limit 60 --gap 0.01
+  dbs solve gr24.tsp --preset paper --strategy lds --target 1272
+"""
+
+# Even under a time limit of zero, a small file is read to its end and its faults are reported.
+_READING_GRACE_SECONDS = 0.4
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the instance; FILE#k is the k-th in a file that holds several")
+    add("--strategy", choices=options.STRATEGIES, help="default: dbs")
+    add("--solver", choices=("hybrid", "scip"), default="hybrid", help="scip solves the same model with SCIP")
+    options.add_setup_options(parser)
+    options.add_limit_options(parser)
+    options.add_output_options(parser)
+    options.add_input_options(parser)
+    options.add_run_options(parser)
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.solver == "scip":
+        for name in ("strategy", "preset", "relaxation"):
+            if getattr(arguments, name):
+                raise InputError(f"--{name} sets up our own search, so it does not go with --solver scip")
+    try:
+        options.check_outputs(arguments, [arguments.file])
+        terminal.load_solver()
+        import hybrid
+
+        left = options.limit_options(arguments, arguments.started).get("time_limit")
+        with terminal.alarm(None if left is None else left + _READING_GRACE_SECONDS):
+            problem = options.read_problem(arguments.file, arguments)
+            model = problem.model
+        with terminal.results_only(), terminal.live_progress(arguments.started) as on_progress:
+            result = hybrid.solve(
+                model,
+                **options.setup_options(problem, arguments.strategy or "dbs", arguments.solver, arguments),
+                **options.limit_options(arguments, arguments.started),
+                **options.run_options(arguments),
+                on_progress=on_progress,
+            )
+    except (KeyboardInterrupt, terminal.OutOfTime) as stop:
+        return outcome.finish_unstarted(arguments, interrupted=isinstance(stop, KeyboardInterrupt))
+    try:
+        outcome.verify(problem, result)
+    except InvalidSolution as fault:
+        terminal.say(f"error: the solver's answer failed the final check, which is a bug: {fault}")
+        return terminal.FAILED
+    return outcome.finish(problem.presentation, result, arguments, time.monotonic() - arguments.started)

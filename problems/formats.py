@@ -1,0 +1,127 @@
+"""The file formats, and `read`.
+
+A format is a module and a line in `FORMATS`. The module has `recognises(text) -> bool`,
+`parse(text, options) -> Problem`, and `PRESENTATION`, the class that shows its solutions.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import PurePath
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from problems.errors import InputError
+from problems.problem import PRESENTATION_VERSION, Presentation, Problem
+from problems.text import Text, read_text
+
+
+class Format(NamedTuple):
+    module: str
+    extensions: tuple[str, ...]
+    several_instances: bool = False
+
+    def load(self) -> ModuleType:
+        return import_module(self.module)
+
+
+# Content is tried in this order, so formats with keywords come before those that are bare numbers.
+FORMATS = {
+    "mps": Format("problems.mip.mps", (".mps",)),
+    "lp": Format("problems.mip.lp", (".lp",)),
+    "tsplib": Format("problems.tours.tsplib", (".tsp", ".atsp")),
+    "latin": Format("problems.latin.reader", (".pls",)),
+    "tsptw": Format("problems.tsptw", (".tw", ".tsptw")),
+    "gap": Format("problems.gap", (".gap",), several_instances=True),
+    "csv": Format("problems.tours.spreadsheet", (".csv", ".tsv")),
+}
+SENSES = ("min", "max")
+LAYOUTS = ("xy", "latlon", "matrix", "named-matrix", "triangle")
+DECIMALS = ("point", "comma")
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """What a file may leave open. See `read`."""
+
+    sense: str | None = None
+    instance: int | None = None
+    layout: str | None = None
+    decimal: str | None = None
+    first_symbol: int | None = None
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    sense: str | None = None,
+    encoding: str | None = None,
+    layout: str | None = None,
+    decimal: str | None = None,
+    first_symbol: int | None = None,
+) -> Problem[Any]:
+    """Read an instance, or raise `InputError`. `FILE#k` is the k-th instance of a file, from 1.
+
+    Args:
+        format: a key of `FORMATS`. By default it comes from the extension, or else the content.
+        sense: "min" or "max", for a file that states none. The default is "min".
+        encoding: for text that is not UTF-8, UTF-16 or Windows-1252.
+        layout: what a CSV file holds: "xy", "latlon", "matrix", "named-matrix" or "triangle".
+        decimal: a CSV file's decimal mark, "point" or "comma".
+        first_symbol: the least symbol of a Latin square, 0 or 1.
+    """
+    for name, value, choices in (
+        ("format", format, tuple(FORMATS)),
+        ("sense", sense, SENSES),
+        ("layout", layout, LAYOUTS),
+        ("decimal", decimal, DECIMALS),
+        ("first_symbol", first_symbol, (0, 1)),
+    ):
+        if value is not None and value not in choices:
+            raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    file, instance = split_instance(os.fspath(path))
+    text = read_text(file, encoding)
+    chosen = FORMATS[format or _detect(text)]
+    if instance not in (None, 1) and not chosen.several_instances:
+        raise text.error(f"there is no instance #{instance}: the file holds one")
+    options = ReadOptions(sense, instance, layout, decimal, first_symbol)
+    try:
+        problem: Problem[Any] = chosen.load().parse(text, options)
+    except InputError:
+        raise
+    except ValueError as error:  # the family's own limits, which hold for data from any source
+        raise text.error(str(error)) from error
+    return problem
+
+
+def split_instance(path: str) -> tuple[str, int | None]:
+    """The file and the k of `FILE#k`. A file that really has such a name is taken whole."""
+    match = re.fullmatch(r"(.+)#(-?[0-9]{1,18})", path, re.DOTALL)
+    return (match[1], int(match[2])) if match and not os.path.exists(path) else (path, None)
+
+
+def _detect(text: Text) -> str:
+    extension = PurePath(text.file.lower().removesuffix(".gz")).suffix
+    for name, candidate in FORMATS.items():
+        if extension in candidate.extensions:
+            return name
+    for name, candidate in FORMATS.items():
+        if candidate.load().recognises(text):
+            return name
+    raise text.error(f"cannot tell the format: name it with --format {'|'.join(FORMATS)}", 1)
+
+
+def presentation_from_data(data: Mapping[str, Any]) -> Presentation[Any]:
+    """The inverse of `Presentation.to_data`. Raises ValueError for anything else."""
+    try:
+        if data["version"] != PRESENTATION_VERSION:
+            raise ValueError(f"the solution's description has the unknown version {data['version']!r}")
+        presentation: Presentation[Any] = FORMATS[data["format"]].load().PRESENTATION(**data["fields"])
+    except (KeyError, TypeError) as error:
+        raise ValueError(f"the solution's description is damaged: {error}") from None
+    return presentation

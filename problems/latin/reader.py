@@ -1,0 +1,102 @@
+"""Latin squares from .pls files and from plain grids."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.errors import quote
+from problems.formats import ReadOptions
+from problems.latin.square import HOLE, MAX_ORDER, LatinSquare, SquarePresentation
+from problems.text import Text
+
+PRESENTATION = SquarePresentation
+
+_HEADER = re.compile(r"order[\s:=]+(\S+)", re.IGNORECASE)
+_HOLES = (".", "_", "-1", "")
+_SYMBOL = re.compile(r"[0-9]{1,9}")
+
+
+def recognises(text: Text) -> bool:
+    lines = [line for _, line in islice(text.filled("#"), MAX_ORDER + 1)]
+    if lines and _HEADER.fullmatch(lines[0]):
+        return True
+    rows = [_cells(line, len(lines)) for line in lines]
+    cells = {cell for row in rows for cell in row}
+    if not all(cell in _HOLES or _SYMBOL.fullmatch(cell) for cell in cells):
+        return False
+    if cells & {".", "_", "-1"}:
+        return True
+    # Without a mark for holes it may be a table of distances, which has a constant diagonal.
+    return (
+        all(len(row) == len(rows) for row in rows)
+        and all(cell and int(cell) <= len(rows) for cell in cells)
+        and (len({row[k] for k, row in enumerate(rows)}) > 1 or all(len(set(r)) == len(r) for r in rows))
+    )
+
+
+def parse(text: Text, options: ReadOptions) -> LatinSquare:
+    lines = list(islice(text.filled("#"), MAX_ORDER + 2))
+    if not lines:
+        raise text.error("the file holds only comments", text.last_line)
+    order, first_symbol = len(lines), options.first_symbol
+    if header := _HEADER.fullmatch(lines[0][1]):
+        line = lines.pop(0)[0]
+        if not _SYMBOL.fullmatch(header[1]) or not 1 <= int(header[1]) <= MAX_ORDER:
+            raise text.error(f"the order must be from 1 to {MAX_ORDER}, not {quote(header[1])}", line)
+        order, first_symbol = int(header[1]), first_symbol or 0
+    elif order > MAX_ORDER:
+        raise text.error(f"a square has at most {MAX_ORDER} rows", lines[MAX_ORDER][0])
+    rows = [_row(text, number, line, order) for number, line in lines[:order]]
+    if len(lines) != order:
+        fault = "cut short" if len(lines) < order else "too many rows"
+        raise text.error(f"{fault}: a square of order {order} has {order} rows", text.last_line)
+    grid = np.array(rows)
+    numbers = [number for number, _ in lines]
+    if first_symbol is None:
+        first_symbol = _first_symbol(text, grid, numbers)
+    elif first_symbol == 1:
+        grid[grid == 0] = HOLE
+    for row, column in np.argwhere(grid >= first_symbol + order)[:1]:
+        advice = "; if they start at 1, say --first-symbol 1" * bool(grid[row, column] == order)
+        symbols = f"symbols run from {first_symbol} to {first_symbol + order - 1}"
+        raise text.error(f"found {grid[row, column]}, but {symbols}{advice}", numbers[row])
+    return LatinSquare(grid, first_symbol=first_symbol, name=text.stem)
+
+
+def _cells(line: str, order: int) -> list[str]:
+    if "," in line or ";" in line:
+        return [cell.strip().strip('"') for cell in re.split("[,;]", line)]
+    cells = line.split()
+    packed = len(cells) == 1 and 1 < len(line) == order <= 10 and "-" not in line  # such as 1.3.
+    return list(line) if packed else cells
+
+
+def _row(text: Text, number: int, line: str, order: int) -> list[int]:
+    cells = _cells(line, order)
+    for cell in cells:
+        if cell not in _HOLES and not _SYMBOL.fullmatch(cell):
+            raise text.error(f"expected a symbol or a hole (. _ -1), found {quote(cell)}", number)
+    if len(cells) != order:
+        raise text.error(f"a square of {order} rows needs {order} cells a row, not {len(cells)}", number)
+    return [HOLE if cell in _HOLES else int(cell) for cell in cells]
+
+
+def _first_symbol(text: Text, grid: NDArray[np.int64], lines: list[int]) -> int:
+    """A 0 shows that symbols count from 0, and the order itself that they count from 1."""
+    zeros = grid == 0
+    has_top = bool((grid == len(grid)).any())
+    zeros_repeat = max(zeros.sum(axis=0).max(), zeros.sum(axis=1).max()) > 1
+    if zeros.any() and (has_top or (zeros_repeat and HOLE not in grid)):
+        raise text.error(
+            "0 may be a symbol or a hole here: say --first-symbol 0 if a symbol, --first-symbol 1 if a hole",
+            lines[int(zeros.any(axis=1).argmax())],
+        )
+    if zeros.any() or has_top:
+        return int(has_top)
+    first = 0 if any("-1" in text.lines[line - 1] for line in lines) else 1
+    text.warn(f"the grid has neither 0 nor {len(grid)}: counting from {first} (--first-symbol settles it)")
+    return first

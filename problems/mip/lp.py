@@ -1,0 +1,296 @@
+"""LP files, in the dialect of CPLEX that Gurobi, SCIP, HiGHS, PuLP and Pyomo also write."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from problems.errors import InputError, quote
+from problems.formats import ReadOptions
+from problems.mip.fields import INFINITY, SENSE_WORDS, as_limit, settle_sense
+from problems.mip.program import Column, Program, ProgramPresentation, Row
+from problems.text import Text
+
+PRESENTATION = ProgramPresentation
+
+_SECTIONS = {
+    "objective": "|".join(SENSE_WORDS),
+    "constraints": r"subject\s+to|such\s+that|s\.t\.|st\.?",
+    "bounds": "bounds?",
+    "general": "generals?|gen|integers?",
+    "binary": "binary|binaries|bin",
+    "semicontinuous": "semi-continuous|semis?",
+    "end": "end",
+}
+_UNSUPPORTED = {
+    "SOS constraints": "sos[12]?",
+    "general constraints": r"general\s+constraints?|gencons",
+    "lazy constraints": r"lazy\s+constraints",
+    "user cuts": r"user\s+cuts",
+    "piecewise-linear terms": "pwl|pwlobj",
+}
+_KEYWORDS = {**_UNSUPPORTED, **_SECTIONS}
+_KEYWORD = re.compile(
+    r"\s*(?:" + "|".join(f"({words})" for words in _KEYWORDS.values()) + r")(?![^\s:])", re.I
+)
+# A name may hold brackets, as in x[1,2]; one that opens a term starts a quadratic part.
+_TOKEN = re.compile(
+    r"""\s*(?:
+        (?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
+      | (?P<indicator><?->)
+      | (?P<relation><=?|>=?|=[<>=]?)
+      | (?P<sign>[+-])
+      | (?P<colon>:)
+      | (?P<quadratic>[\[^*])
+      | (?P<name>[^\s:+\-<>=^*\[\].,;](?:[^\s:+\-<>=^*\[\]]|\[[^\s\[\]]*\])*)
+      | (?P<other>\S))""",
+    re.VERBOSE,
+)
+_FLIPPED = {"<=": ">=", ">=": "<=", "=": "="}
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
+
+
+class _Sum(NamedTuple):
+    """Decimal, so that merging terms and moving constants round nothing."""
+
+    terms: dict[int, Decimal]
+    constant: Decimal
+
+
+def recognises(text: Text) -> bool:
+    first = next((line for _, line in text.filled("\\")), "")
+    return re.match(rf"({_SECTIONS['objective']})(?![^\s:])", first, re.I) is not None
+
+
+def parse(text: Text, options: ReadOptions) -> Program:
+    return _Parser(text).read(options)
+
+
+def _tokens(text: Text) -> Iterator[_Token]:
+    section = None
+    for number, line in enumerate(text.lines, 1):
+        line = line.partition("\\")[0].rstrip()
+        if keyword := _KEYWORD.match(line):
+            found = list(_KEYWORDS)[(keyword.lastindex or 0) - 1]
+            rest = line[keyword.end() :].strip()
+            if _is_heading(found, rest, section, indented=line[0].isspace()):
+                if found in _UNSUPPORTED:
+                    raise text.error(f"{found} are not supported", number)
+                yield _Token(found, keyword[0].strip(), number)
+                section, line = found, rest.removeprefix(":")
+        for match in _TOKEN.finditer(line):
+            kind = match.lastgroup or "other"
+            if kind in ("quadratic", "indicator"):
+                what = "indicator constraints" if kind == "indicator" else "quadratic terms and products"
+                raise text.error(f"{what} ({match[kind]}) are not supported", number)
+            yield _Token(kind, match[kind], number)
+    yield _Token("nothing", "", text.last_line)
+
+
+def _is_heading(found: str, rest: str, section: str | None, *, indented: bool) -> bool:
+    """Rows and variables may be called `max`, `end` or `bin`: what follows the word tells them apart."""
+    if found == "objective":
+        return section is None
+    if rest in ("", ":") and (found == "constraints" or not indented or not rest):
+        return True
+    if found == "constraints":
+        return section == "objective" and rest[0] not in "+<>="
+    return not indented and found != "end" and rest[0] not in ":+<>=" and rest.lower() != "free"
+
+
+class _Parser:
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        self.stream = _tokens(text)
+        self.token = next(self.stream)
+        self.following = next(self.stream, self.token)
+        self.columns: list[Column] = []
+        self.numbers: dict[str, int] = {}
+        self.rows: list[Row] = []
+        self.bounds: dict[tuple[int, str], int] = {}  # by column and side: the line that set it
+        self.binaries: list[Column] = []
+        self.last_line = 0  # of the token last taken
+
+    def take(self) -> _Token:
+        taken, self.token = self.token, self.following
+        self.following = next(self.stream, self.following)
+        self.last_line = taken.line
+        return taken
+
+    def expect(self, kind: str, what: str) -> _Token:
+        if self.token.kind != kind:
+            raise self.unexpected(what)
+        return self.take()
+
+    def unexpected(self, what: str) -> InputError:
+        if self.token.kind == "nothing":
+            return self.text.error(f"cut short: the file ends before {what}", self.token.line)
+        return self.text.error(f"expected {what}, found {quote(self.token.text)}", self.token.line)
+
+    def read(self, options: ReadOptions) -> Program:
+        heading = self.expect("objective", "Minimize or Maximize")
+        sense = settle_sense(self.text, SENSE_WORDS.get(heading.text.lower()), heading.line, options.sense)
+        if self.token.text.lower() == "multi" and self.following.text == "-":
+            raise self.text.error("multiple objectives are not supported", heading.line)
+        self.label()
+        objective = _Sum({}, Decimal(0)) if self.token.kind in _SECTIONS else self.sum()
+        for number, cost in objective.terms.items():
+            self.columns[number].cost = float(cost)
+        statements = {"constraints": self.constraint, "bounds": self.bound}
+        while self.token.kind != "end":
+            if self.token.kind not in _SECTIONS:
+                raise self.unexpected("End" if self.token.kind == "nothing" else "+, - or a new section")
+            section = self.take().kind
+            while self.token.kind not in _SECTIONS and self.token.kind != "nothing":
+                if section in statements:
+                    statements[section]()
+                else:
+                    self.declare(section)
+        self.finish()
+        offset = float(objective.constant)
+        return Program(name=self.text.stem, columns=self.columns, rows=self.rows, offset=offset, sense=sense)
+
+    def label(self) -> str | None:
+        if self.following.kind != "colon" or self.token.kind not in ("name", "number"):
+            return None
+        name = self.take().text
+        self.take()
+        return name
+
+    def column(self) -> int:
+        token = self.expect("name", "a variable")
+        if token.text.lower() in ("inf", "infinity", "nan"):
+            raise self.text.error(f"expected a variable, found {quote(token.text)}", token.line)
+        if token.text not in self.numbers:
+            self.numbers[token.text] = len(self.columns)
+            self.columns.append(Column(token.text))
+        return self.numbers[token.text]
+
+    def sign(self) -> int:
+        sign = 1
+        while self.token.kind == "sign":
+            sign *= -1 if self.take().text == "-" else 1
+        return sign
+
+    def at_limit(self) -> bool:
+        return self.token.kind == "number" or self.token.text.lower() in ("inf", "infinity")
+
+    def limit(self) -> Decimal:
+        sign = self.sign()
+        if not self.at_limit():
+            raise self.unexpected("a number")
+        return sign * Decimal(repr(as_limit(float(self.take().text))))
+
+    def sum(self, *, one_line: bool = False) -> _Sum:
+        terms: dict[int, Decimal] = {}
+        constant = Decimal(0)
+        while True:
+            weight = Decimal(self.sign())
+            numbered = self.at_limit()
+            line = self.token.line
+            if numbered:
+                weight *= self.limit()
+            if not numbered or (self.token.kind == "name" and self.goes_on(one_line)):
+                number = self.column()
+                terms[number] = terms.get(number, 0) + weight if weight.is_finite() else weight
+            elif weight.is_finite() or (not terms and self.token.kind == "relation"):
+                constant += weight
+                weight = Decimal(0)
+            if abs(weight) >= INFINITY:
+                raise self.text.error("a coefficient is too large", line)
+            if self.token.kind != "sign" or not self.goes_on(one_line and not terms):
+                return _Sum(terms, constant)
+
+    def goes_on(self, one_line: bool) -> bool:
+        return not one_line or self.token.line == self.last_line
+
+    def relation(self) -> str:
+        symbol = self.expect("relation", "+, -, <=, >= or =").text
+        return "<=" if "<" in symbol else ">=" if ">" in symbol else "="
+
+    def constraint(self) -> None:
+        row = Row(self.label() or f"R{len(self.rows) + 1}")
+        line = self.token.line
+        if self.token.text.upper() in ("S1", "S2") and self.following.kind == "colon":
+            raise self.text.error("SOS constraints are not supported", line)
+        total = _Sum({}, Decimal(0)) if self.token.kind == "relation" else self.sum()
+        relation = self.relation()
+        if total.terms:
+            limits = [(relation, self.limit())]
+        else:  # a row without variables, or the number first, as in 1 <= x + y <= 3
+            limits = [(_FLIPPED[relation], total.constant)]
+            total = self.sum(one_line=True)
+            if self.token.kind == "relation" and self.goes_on(not total.terms):
+                limits.append((self.relation(), self.limit()))
+                if {limits[0][0], limits[1][0]} != {"<=", ">="}:
+                    raise self.text.error("a range needs <= twice or >= twice", line)
+        # In `x >= 2 y` or `x >= 2 + y` the rest would otherwise pass for the start of the next row.
+        if self.goes_on(True) and self.following.kind != "colon" and self.token.kind != "nothing":
+            raise self.unexpected("a new line, since the right-hand side must be one number")
+        if not total.constant.is_finite():
+            raise self.text.error("a constant is too large", line)
+        for relation, limit in limits:
+            self.restrict(row, relation, float(limit - total.constant), line)
+        row.coefficients = {number: float(weight) for number, weight in total.terms.items()}
+        self.rows.append(row)
+
+    def restrict(self, target: Row | Column, relation: str, limit: float, line: int) -> None:
+        if relation != "<=":
+            target.lower = limit
+        if relation != ">=":
+            target.upper = limit
+        if target.lower == math.inf or target.upper == -math.inf:
+            raise self.text.error(f"{quote(target.name)} cannot be {relation} {limit}", line)
+
+    def bound(self) -> None:
+        line = self.token.line
+        limits = []
+        if self.token.kind == "sign" or self.at_limit():
+            limit = float(self.limit())
+            limits.append((_FLIPPED[self.relation()], limit))
+        number = self.column()
+        column = self.columns[number]
+        if not limits and self.token.text.lower() == "free":
+            self.take()
+            limits = [(">=", -math.inf), ("<=", math.inf)]
+        elif not limits or self.token.kind == "relation":
+            limits.append((self.relation(), float(self.limit())))
+        for relation, limit in limits:
+            for side in {"<=": ["upper"], ">=": ["lower"], "=": ["lower", "upper"]}[relation]:
+                earlier = getattr(column, side)
+                if (number, side) in self.bounds and math.isfinite(earlier) and earlier != limit:
+                    cause = (
+                        f"{quote(column.name)} has another {side} bound on line {self.bounds[number, side]}"
+                    )
+                    raise self.text.error(cause, line)
+                self.bounds[number, side] = line
+            self.restrict(column, relation, limit, line)
+
+    def declare(self, section: str) -> None:
+        number = self.column()
+        column = self.columns[number]
+        if section == "semicontinuous":
+            column.semicontinuous = True
+        else:
+            column.integer = True
+        if section == "binary":
+            self.binaries.append(column)
+
+    def finish(self) -> None:
+        for number, column in enumerate(self.columns):
+            if column.upper < 0 and (number, "lower") not in self.bounds:
+                raise self.text.error(
+                    f"{quote(column.name)} has a negative upper bound and no lower one, which solvers "
+                    "read as 0 or as -infinity: state the lower bound",
+                    self.bounds[number, "upper"],
+                )
+        for column in self.binaries:
+            column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)

@@ -1,0 +1,293 @@
+"""MPS files, free and fixed. Whatever established readers take in different ways is refused."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+
+from problems.errors import InputError, quote
+from problems.formats import ReadOptions
+from problems.mip.fields import INFINITY, SENSE_WORDS, as_limit, settle_sense
+from problems.mip.program import Column, Program, ProgramPresentation, Row
+from problems.text import Text
+
+PRESENTATION = ProgramPresentation
+
+_UNSUPPORTED = {
+    **dict.fromkeys(["SOS", "SETS"], "SOS constraints"),
+    **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"], "quadratic terms"),
+    "INDICATORS": "indicator constraints",
+    "CSECTION": "conic constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+    "LAZYCONS": "lazy constraints",
+    "USERCUTS": "user cuts",
+}
+_NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][+-]?[0-9]+)?|inf|infinity)", re.I)
+_SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.I)  # how PuLP states the sense
+_FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "UI", "LI", "SC", "SI")
+_BARE_BOUNDS = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (0, 1)}
+
+
+def recognises(text: Text) -> bool:
+    return any(line.upper() == "ROWS" for _, line in text.filled())
+
+
+def parse(text: Text, options: ReadOptions) -> Program:
+    try:
+        return _Reader(text, str.split).read(options)
+    except InputError as free_error:
+        # Only names with spaces need the columns of the fixed format.
+        try:
+            return _Reader(text, _fixed_fields).read(options)
+        except InputError as fixed_error:
+            further = (fixed_error.line or 0) > (free_error.line or 0)
+            raise (fixed_error if further else free_error) from None
+
+
+def _fixed_fields(line: str) -> list[str]:
+    fields = [line[start:stop].strip() for start, stop in _FIXED_FIELDS]
+    if "".join("".join(fields).split()) != "".join(line[:72].split()):
+        raise InputError("a field lies outside the columns of the fixed format")
+    return [field for field in fields if field]
+
+
+class _Reader:
+    def __init__(self, text: Text, split: Callable[[str], list[str]]) -> None:
+        self.text = text
+        self.split = split
+        self.line = 0
+        self.name = ""
+        self.sense: tuple[str | None, int | None] = (None, None)
+        self.objective: str | None = None
+        self.rows: dict[str, Row] = {}
+        self.kinds: dict[str, str] = {}
+        self.columns: list[Column] = []
+        self.numbers: dict[str, int] = {}
+        self.in_integers = False
+        self.set_names: dict[str, str] = {}
+        self.sides: dict[str, float] = {}
+        self.ranges: dict[str, float] = {}
+        self.bounds: dict[tuple[int, str], tuple[float, int]] = {}  # by column and side: value and line
+        self.sections = {
+            "OBJSENSE": self.read_sense,
+            "OBJSENS": self.read_sense,
+            "OBJNAME": self.read_objective_name,
+            "ROWS": self.read_row,
+            "COLUMNS": self.read_entries,
+            "RHS": lambda fields: self.read_vector(fields, "RHS", self.sides),
+            "RANGES": lambda fields: self.read_vector(fields, "RANGES", self.ranges),
+            "BOUNDS": self.read_bound,
+        }
+
+    def error(self, cause: str) -> InputError:
+        return self.text.error(cause, self.line)
+
+    def read(self, options: ReadOptions) -> Program:
+        section: Callable[[list[str]], None] | None = None
+        for number, line in enumerate(self.text.lines, 1):
+            self.line = number
+            words = line.split()
+            if not words:
+                continue
+            key = words[0].upper()
+            # Data may start in the first column and be called RHS, so the number of words decides as well.
+            alone = len(words) == 1
+            short = alone or (len(words) == 2 and not line[0].isspace())
+            if line[0] == "*" or (key[0] == "*" and words[0] not in self.numbers and section is None):
+                comment = _SENSE_COMMENT.match(line)
+                if comment and comment[1].lower() in SENSE_WORDS:
+                    self.read_sense([comment[1]])
+            elif key == "ENDATA" and alone:
+                return self.finish(options)
+            elif key == "NAME" and not self.rows:
+                self.name = " ".join(words[1:2])
+            elif key in _UNSUPPORTED and (short or key == "CSECTION" == line[:8].upper()):
+                raise self.error(f"{_UNSUPPORTED[key]} ({key}) are not supported")
+            elif key in self.sections and (alone or (key.startswith("OBJ") and not self.rows)):
+                section = self.sections[key]
+                if not alone:
+                    section(words[1:])
+            elif section is None or (
+                alone and not line[0].isspace() and self.rows and key.lower() not in SENSE_WORDS
+            ):
+                raise self.error(f"expected a section such as ROWS, found {quote(line.strip())}")
+            elif section == self.read_sense:
+                section(words)
+            else:
+                section(self.split(line))
+        raise self.error("cut short: the file ends without ENDATA")
+
+    def read_sense(self, fields: list[str]) -> None:
+        sense = SENSE_WORDS.get(" ".join(fields).lower())
+        if sense is None:
+            raise self.error(f"expected MIN or MAX, found {quote(' '.join(fields))}")
+        if self.sense[0] not in (None, sense):
+            raise self.error(f"this sense contradicts that on line {self.sense[1]}")
+        self.sense = (sense, self.line)
+
+    def read_objective_name(self, fields: list[str]) -> None:
+        self.objective = " ".join(fields)
+
+    def read_row(self, fields: list[str]) -> None:
+        fields = _uncommented(fields, 2)
+        kind = fields[0].upper() if fields else ""
+        if len(fields) != 2 or kind not in ("N", "E", "L", "G"):
+            raise self.error("expected a row's type (N, E, L or G) and its name")
+        name = fields[1]
+        if name in self.rows:
+            raise self.error(f"row {quote(name)} is declared twice")
+        self.rows[name], self.kinds[name] = Row(name), kind
+        if kind == "N" and self.objective is None:
+            self.objective = name
+
+    def read_entries(self, fields: list[str]) -> None:
+        if len(fields) >= 3 and fields[-2].upper().strip("'\"") == "MARKER" and fields[-2] not in self.rows:
+            marker = fields[-1].upper().strip("'\"")
+            if marker not in ("INTORG", "INTEND"):
+                kind = "SOS constraints" if marker.startswith("SOS") else "markers"
+                raise self.error(f"{kind} ({quote(marker)}) are not supported")
+            self.in_integers = marker == "INTORG"
+            return
+        if len(fields) > 3 and fields[3] not in self.rows:
+            fields = _uncommented(fields, 3)
+        if len(fields) not in (3, 5):
+            raise self.error("expected a column's name, then one or two pairs of a row and a number")
+        number = self.numbers.setdefault(fields[0], len(self.columns))
+        if number == len(self.columns):
+            self.columns.append(Column(fields[0], integer=self.in_integers))
+        elif self.columns[number].integer != self.in_integers:
+            raise self.error(f"column {quote(fields[0])} is both inside and outside the integer markers")
+        for name, word in zip(fields[1::2], fields[2::2], strict=True):
+            coefficients = self.row(name).coefficients
+            if number in coefficients:
+                raise self.error(f"column {quote(fields[0])} has a second entry in row {quote(name)}")
+            coefficients[number] = self.number(word)
+            if abs(coefficients[number]) >= INFINITY:
+                raise self.error(f"the coefficient {quote(word)} is too large")
+
+    def read_vector(self, fields: list[str], section: str, vector: dict[str, float]) -> None:
+        if len(fields) > 3 and fields[3] not in self.rows:
+            fields = _uncommented(fields, 3)
+        if not 2 <= len(fields) <= 5:
+            raise self.error(f"expected one or two pairs of a row and a number in {section}")
+        if len(fields) % 2:
+            self.use_set(section, fields.pop(0))
+        for name, word in zip(fields[::2], fields[1::2], strict=True):
+            self.row(name)
+            value = as_limit(self.number(word))
+            if vector.setdefault(name, value) != value:
+                raise self.error(f"row {quote(name)} has a second value in {section}")
+            harmless = {"L": math.inf, "G": -math.inf}.get(self.kinds[name])
+            if section == "RHS" and math.isinf(value) and value != harmless:
+                raise self.error(f"row {quote(name)} cannot have the right-hand side {value}")
+
+    def read_bound(self, fields: list[str]) -> None:
+        kind, *rest = _uncommented(fields, 4) or [""]
+        kind = kind.upper()
+        if kind not in _BOUNDS_WITH_VALUE and kind not in _BARE_BOUNDS:
+            raise self.error(f"unknown type of bound {quote(kind)}")
+        optional = kind in _BARE_BOUNDS or kind in ("SC", "SI")
+        bare = optional and (len(rest) == 1 or (len(rest) == 2 and rest[1] in self.numbers))
+        if len(rest) + bare not in (2, 3):
+            raise self.error("expected a type of bound, the set's name, a column and a number")
+        value = 0.0 if bare else as_limit(self.number(rest.pop()))
+        if len(rest) == 2:
+            self.use_set("BOUNDS", rest[0])
+        if rest[-1] not in self.numbers:
+            raise self.error(f"column {quote(rest[-1])} is not in COLUMNS")
+        number = self.numbers[rest[-1]]
+        column = self.columns[number]
+        column.integer |= kind in ("BV", "UI", "LI", "SI")
+        if kind in ("SC", "SI"):
+            column.semicontinuous = True
+            value = value or math.inf
+        limits = _BARE_BOUNDS.get(kind) or (
+            value if kind in ("LO", "LI", "FX") else None,
+            None if kind in ("LO", "LI") else value,
+        )
+        for side, limit, impossible in zip(("lower", "upper"), limits, (math.inf, -math.inf), strict=True):
+            if limit == impossible:
+                raise self.error(f"column {quote(column.name)} cannot have the {side} bound {limit}")
+            if limit is not None:
+                earlier, line = self.bounds.setdefault((number, side), (limit, self.line))
+                if earlier != limit:
+                    raise self.error(f"column {quote(column.name)} has another {side} bound on line {line}")
+                setattr(column, side, float(limit))
+
+    def use_set(self, section: str, name: str) -> None:
+        first = self.set_names.setdefault(section, name)
+        if first != name:
+            raise self.error(f"{section} holds two sets, {quote(first)} and {quote(name)}: keep one")
+
+    def row(self, name: str) -> Row:
+        if name not in self.rows:
+            raise self.error(f"row {quote(name)} is not declared in ROWS")
+        return self.rows[name]
+
+    def number(self, word: str) -> float:
+        if not _NUMBER.fullmatch(word) or not word.isascii():
+            raise self.error(f"expected a number, found {quote(word)}")
+        return float(word.replace("D", "e").replace("d", "e"))
+
+    def finish(self, options: ReadOptions) -> Program:
+        if not self.rows:
+            raise self.error("the file declares no ROWS")
+        offset = 0.0
+        if self.objective is not None:
+            if self.kinds.get(self.objective) != "N":
+                raise self.error(f"the objective {quote(self.objective)} is not an N row")
+            for number, cost in self.rows[self.objective].coefficients.items():
+                self.columns[number].cost = cost
+            offset -= self.sides.get(self.objective, 0.0)
+        sense = settle_sense(self.text, *self.sense, options.sense)
+        rows = [self.limited(row) for row in self.rows.values() if self.kinds[row.name] != "N"]
+        self.default_bounds()
+        return Program(
+            name=self.name or self.text.stem, columns=self.columns, rows=rows, offset=offset, sense=sense
+        )
+
+    def limited(self, row: Row) -> Row:
+        kind, side, span = self.kinds[row.name], self.sides.get(row.name, 0.0), self.ranges.get(row.name)
+        if span is None:
+            span = 0.0 if kind == "E" else math.inf
+        elif math.isinf(side):
+            raise self.error(f"row {quote(row.name)} has a range but no finite right-hand side")
+        # Added as decimals: 0.1 + 0.2 must not come out above 0.3.
+        step = -abs(span) if kind == "L" or (kind == "E" and span < 0) else abs(span)
+        other = step if math.isinf(step) else _decimal_sum(side, step)
+        row.lower, row.upper = sorted((side, other))
+        return row
+
+    def default_bounds(self) -> None:
+        binary = []
+        for number, column in enumerate(self.columns):
+            if (number, "lower") in self.bounds:
+                continue
+            if column.upper < 0:
+                raise self.text.error(
+                    f"column {quote(column.name)} has a negative upper bound and no lower one, which solvers "
+                    "read as 0 or as -infinity: add a LO or MI bound",
+                    self.bounds[number, "upper"][1],
+                )
+            if column.integer and (number, "upper") not in self.bounds:
+                column.upper = 1.0
+                binary.append(column.name)
+        if binary:
+            self.text.warn(
+                f"{len(binary)} integer columns without bounds, such as {quote(binary[0])}, "
+                "are taken as 0 or 1; a PL bound lifts that limit"
+            )
+
+
+def _decimal_sum(a: float, b: float) -> float:
+    from decimal import Decimal
+
+    return float(Decimal(repr(a)) + Decimal(repr(b))) if b else a
+
+
+def _uncommented(fields: list[str], least: int) -> list[str]:
+    """A `$` after the fields that a line needs starts a comment."""
+    return fields[:least] if len(fields) > least and fields[least].startswith("$") else fields

@@ -1,0 +1,109 @@
+"""The cells of a CSV file as spreadsheets save it: any separator, and either decimal mark."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from problems.errors import quote
+from problems.text import Text
+
+# In order of trust: with decimal commas, a file separated by semicolons also has commas on every line.
+_SEPARATORS = "\t;|,"
+_SAMPLE_LINES = 40
+_QUOTED = re.compile(r'"[^"]*"')
+_SPACING = re.compile(r"(?<=[0-9])[ \xa0\u202f'’](?=[0-9]{3}(?![0-9]))")
+
+
+def _notation(mark: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"[1-9][0-9]{{0,2}}(?:[{grouping}][0-9]{{3}})+|[0-9]+"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+
+_NOTATIONS = {"point": _notation(".", ","), "comma": _notation(",", ".")}
+
+
+class Record(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+
+def find_separator(text: Text) -> str:
+    """The separator that a `sep=` line names or that most lines hold; failing that, a space."""
+    if stated := re.fullmatch(r'"?sep=([^"])"?[,;\t ]*', text.lines[0], re.IGNORECASE):
+        return stated[1]
+    sample = [_QUOTED.sub("", line) for line in text.lines[:_SAMPLE_LINES] if line.strip()]
+    share = {mark: sum(mark in line for line in sample) for mark in _SEPARATORS}
+    most = max(share.values())
+    return next((mark for mark in _SEPARATORS if share[mark] >= max(0.5 * most, len(sample) / 3, 1)), " ")
+
+
+def records(text: Text, separator: str) -> Iterator[Record]:
+    """The rows with trimmed cells, without blank lines and comments."""
+    lines = (line.strip() + "\n" if separator == " " else line + "\n" for line in text.lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            record = Record(start, [cell.strip() for cell in row])
+            if reader.line_num == len(text.lines) and row and row[-1].endswith("\n"):
+                raise text.error("a quotation mark is never closed", start)
+            start = reader.line_num + 1
+            remark = record.filled <= 1 and record.cell(0).lower().startswith(("#", "sep="))
+            if not remark and (len(row) > 1 or record.filled):
+                yield record
+    except csv.Error as error:
+        raise text.error(f"cannot split the row into cells: {error}", start) from None
+
+
+def is_number(cell: str) -> bool:
+    compact = _SPACING.sub("", cell)
+    return any(notation.fullmatch(compact) for notation in _NOTATIONS.values())
+
+
+def read_numbers(
+    text: Text, cells: Iterable[tuple[str, int]], decimal: str | None, *, separator: str, small: bool = False
+) -> dict[str, float]:
+    """The value of each cell, given with its line. One decimal mark holds for the whole file.
+
+    `small` says that no value reaches 1,000, so that a mark cannot be there to group thousands.
+    """
+    first_lines: dict[str, int] = {}
+    for cell, line in cells:
+        first_lines.setdefault(cell, line)
+    possible = {decimal} if decimal else set(_NOTATIONS)
+    doubtful = None
+    for cell, line in first_lines.items():
+        compact = _SPACING.sub("", cell)
+        fitting = {name for name, notation in _NOTATIONS.items() if notation.fullmatch(compact)}
+        if not fitting:
+            raise text.error(f"expected a number, found {quote(cell)}", line)
+        marked = "point" if "." in cell else "comma" if "," in cell else None
+        if len(fitting) == 2 and marked:
+            if small:
+                fitting = {marked}
+            doubtful = doubtful or (cell, line)
+        if not fitting & possible:
+            source = "--decimal says" if decimal else "earlier numbers have"
+            raise text.error(f"{source} a decimal {possible.pop()}, but found {quote(cell)}", line)
+        possible &= fitting
+    if len(possible) == 2 and doubtful and (separator == ";" or any("," in cell for cell in first_lines)):
+        cause = "may have decimals or thousands: say --decimal point or --decimal comma"
+        raise text.error(f"{quote(doubtful[0])} {cause}", doubtful[1])
+    mark, grouping = (".", ",") if "point" in possible else (",", ".")
+    values = {}
+    for cell, line in first_lines.items():
+        values[cell] = float(_SPACING.sub("", cell).replace(grouping, "").replace(mark, "."))
+        if not math.isfinite(values[cell]):
+            raise text.error(f"the number {quote(cell)} is too large", line)
+    return values

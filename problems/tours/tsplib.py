@@ -1,0 +1,282 @@
+"""TSPLIB files: instances of type TSP and ATSP, tours, and random instances."""
+
+from __future__ import annotations
+
+import os
+import re
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.errors import quote
+from problems.formats import ReadOptions
+from problems.numeric import Numbers, exact_array
+from problems.text import Text, read_text
+from problems.tours.distances import WEIGHT_TYPES, integer_matrix
+from problems.tours.presentation import TourPresentation
+from problems.tours.tour import MAX_CITIES, Tour, check_size
+
+PRESENTATION = TourPresentation
+
+_KEYS = {
+    "NAME",
+    "TYPE",
+    "COMMENT",
+    "DIMENSION",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "EDGE_DATA_FORMAT",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
+}
+_SECTIONS = {
+    "NODE_COORD_SECTION",
+    "EDGE_WEIGHT_SECTION",
+    "DISPLAY_DATA_SECTION",
+    "FIXED_EDGES_SECTION",
+    "EDGE_DATA_SECTION",
+    "TOUR_SECTION",
+}
+_KEYWORD = re.compile(r"\s*([A-Za-z]\w*)\s*(:?)(.*)")
+
+# Whether the rows are those of the upper triangle, and whether they include the diagonal.
+# A triangle read by columns is the opposite triangle read by rows.
+_TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_COL": (True, True),
+    "LOWER_ROW": (False, False),
+    "UPPER_COL": (False, False),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_DIAG_COL": (False, True),
+}
+
+
+class _Document:
+    """A file cut into `KEY: value` entries and sections, which may come in any order."""
+
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        self.entries: dict[str, tuple[str, int]] = {}
+        self.sections: dict[str, tuple[list[str], int]] = {}
+        section: list[str] | None = None
+        for number, line in enumerate(text.lines, 1):
+            match = _KEYWORD.match(line)
+            key = match[1].upper() if match else ""
+            if key == "EOF":
+                break
+            if match and key.endswith("_SECTION"):
+                if key in self.sections:
+                    raise text.error(f"a second {key}", number)
+                section = [match[3]]
+                self.sections[key] = (section, number)
+            elif match and (key in _KEYS or (match[2] and section is None)):
+                self._enter(key, match[3].strip(), number)
+                section = None
+            elif section is not None:
+                section.append(line)
+            elif line.strip() and not line.lstrip().startswith("#"):
+                raise text.error(f"expected `KEY: value` or a section, found {quote(line.strip())}", number)
+
+    def _enter(self, key: str, value: str, line: int) -> None:
+        earlier = self.entries.setdefault(key, (value, line))
+        if earlier[0] != value and key in _KEYS - {"COMMENT", "NAME"}:
+            raise self.text.error(f"{key} differs from that on line {earlier[1]}", line)
+
+    def choice(self, key: str, choices: list[str], default: str | None = None) -> str:
+        if key not in self.entries and default is not None:
+            return default
+        value, line = self._entry(key)
+        word = value.upper().split()[0] if value else ""  # si175 has a remark after its type
+        if word not in choices:
+            raise self.text.error(f"{key} {quote(value)} is not supported; use {', '.join(choices)}", line)
+        return word
+
+    def dimension(self) -> int:
+        value, line = self._entry("DIMENSION")
+        numbers = Numbers(self.text, [value], line)
+        numbers.expect(1, "DIMENSION")
+        return numbers.size(0, "DIMENSION", MAX_CITIES)
+
+    def numbers(self, section: str) -> Numbers:
+        if section not in self.sections:
+            raise self.text.error(f"the file ends without a {section}", self.text.last_line)
+        return Numbers(self.text, *self.sections[section])
+
+    def _entry(self, key: str) -> tuple[str, int]:
+        if key not in self.entries:
+            raise self.text.error(f"the file ends without stating {key}", self.text.last_line)
+        return self.entries[key]
+
+
+def recognises(text: Text) -> bool:
+    pattern = re.compile(r"(DIMENSION|EDGE_WEIGHT_TYPE|TYPE)\s*:|(NODE_COORD|EDGE_WEIGHT)_SECTION", re.I)
+    return any(pattern.match(line) for _, line in islice(text.filled(), 50))
+
+
+def parse(text: Text, options: ReadOptions) -> Tour:
+    document = _Document(text)
+    directed = document.choice("TYPE", ["TSP", "ATSP"], "TSP") == "ATSP"
+    for section, (_, line) in document.sections.items():
+        if section not in _SECTIONS:
+            raise text.error(f"{quote(section)} is not supported", line)
+    cities = document.dimension()
+    explicit = "EDGE_WEIGHT_SECTION" in document.sections
+    kind = document.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *WEIGHT_TYPES], "EXPLICIT" if explicit else None)
+    if kind == "EXPLICIT":
+        distances = _matrix(document, cities)
+        labels, points = _display(document, cities)
+    elif explicit:
+        line = document.sections["EDGE_WEIGHT_SECTION"][1]
+        raise text.error(f"an EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT, not {kind}", line)
+    else:
+        labels, points = _points(document, "NODE_COORD_SECTION", cities, WEIGHT_TYPES[kind].dimensions)
+        distances = integer_matrix(points, WEIGHT_TYPES[kind].formula)
+        if distances.max() <= 2 and (points != np.rint(points)).any():
+            text.warn(f"{kind} rounds every distance to 0, 1 or 2: scale the coordinates up")
+    roads = _roads(document, labels, directed)
+    if roads is not None:
+        distances[~roads] = 0
+    fixed = "FIXED_EDGES_SECTION" in document.sections
+    return Tour(
+        name=document.entries.get("NAME", ("", 0))[0].removesuffix(".tsp") or text.stem,
+        distances=distances,
+        labels=labels,
+        roads=roads,
+        fixed_edges=_edge_list(document.numbers("FIXED_EDGES_SECTION"), labels) if fixed else (),
+        directed=directed,
+        points=points,
+        geographic=kind != "EXPLICIT" and WEIGHT_TYPES[kind].geographic,
+        tsplib=True,
+        sense=options.sense or "min",
+    )
+
+
+def _matrix(document: _Document, cities: int) -> NDArray[Any]:
+    layout = document.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
+    numbers = document.numbers("EDGE_WEIGHT_SECTION")
+    what = f"a {layout} section of DIMENSION {cities}"
+    if layout == "FULL_MATRIX":
+        numbers.expect(cities * cities, what)
+        matrix = numbers.values.reshape(cities, cities)
+    else:
+        upper, diagonal = _TRIANGLES[layout]
+        numbers.expect(cities * (cities + (1 if diagonal else -1)) // 2, what)
+        lower = np.tri(cities, k=0 if diagonal else -1, dtype=bool)
+        matrix = np.zeros((cities, cities))
+        matrix[lower.T if upper else lower] = numbers.values
+        matrix = matrix + matrix.T
+    np.fill_diagonal(matrix, 0)
+    return exact_array(matrix, "distances")
+
+
+def _points(document: _Document, section: str, cities: int, dimensions: int) -> tuple[list[int], Any]:
+    """The node numbers in increasing order, and their coordinates."""
+    numbers = document.numbers(section)
+    width = dimensions + 1
+    lines, first = document.sections[section]
+    counts = [(len(line.split()), number) for number, line in enumerate(lines, first) if line.strip()]
+    if len(counts) == cities:  # one node a line, so the faulty line can be named
+        for count, number in counts:
+            if count != width:
+                raise document.text.error(f"expected a node number and {dimensions} coordinates", number)
+    numbers.expect(cities * width, f"a {section} of DIMENSION {cities}")
+    table = numbers.values.reshape(cities, width)
+    seen = set()
+    for row, node in enumerate(table[:, 0].tolist()):
+        if not node.is_integer() or not 0 <= node < 1e15 or node in seen:
+            fault = "appears twice" if node in seen else "is not a node number"
+            raise numbers.error(row * width, f"{node:.15g} {fault}")
+        seen.add(node)
+    table = table[np.argsort(table[:, 0])]
+    return table[:, 0].astype(np.int64).tolist(), table[:, 1:]
+
+
+def _display(document: _Document, cities: int) -> tuple[list[int], Any]:
+    if "DISPLAY_DATA_SECTION" in document.sections:
+        return _points(document, "DISPLAY_DATA_SECTION", cities, 2)
+    if "NODE_COORD_SECTION" in document.sections:
+        three = document.entries.get("NODE_COORD_TYPE", ("", 0))[0].upper() == "THREED_COORDS"
+        return _points(document, "NODE_COORD_SECTION", cities, 3 if three else 2)
+    return list(range(1, cities + 1)), None
+
+
+def _cities(numbers: Numbers, labels: list[int]) -> list[int]:
+    """Node numbers as cities from 0, with the -1 that ends a list kept."""
+    city = {-1: -1} | {label: number for number, label in enumerate(labels)}
+    nodes = numbers.integers(0, len(numbers), "a node number")
+    numbers.require(np.isin(nodes, list(city)), 0, "there is no node {}")
+    if not len(nodes) or nodes[-1] != -1:
+        raise numbers.error(len(nodes), "cut short: the section must end with -1")
+    return [city[node] for node in nodes.tolist()]
+
+
+def _edge_list(numbers: Numbers, labels: list[int]) -> list[tuple[int, int]]:
+    ends = _cities(numbers, labels)[:-1]
+    edges = list(zip(ends[::2], [*ends[1::2], -1], strict=False))
+    for position, (i, j) in enumerate(edges):
+        if i == j or -1 in (i, j):
+            raise numbers.error(2 * position, "an edge needs two different nodes")
+    return edges
+
+
+def _roads(document: _Document, labels: list[int], directed: bool) -> NDArray[np.bool_] | None:
+    if "EDGE_DATA_SECTION" not in document.sections:
+        return None
+    numbers = document.numbers("EDGE_DATA_SECTION")
+    roads = np.zeros((len(labels), len(labels)), dtype=bool)
+    if document.choice("EDGE_DATA_FORMAT", ["EDGE_LIST", "ADJ_LIST"]) == "EDGE_LIST":
+        for edge in _edge_list(numbers, labels):
+            roads[edge] = True
+    else:
+        origin = -1
+        for city in _cities(numbers, labels):
+            if -1 in (origin, city):
+                origin = city
+            else:
+                roads[origin, city] = origin != city
+    return roads if directed else roads | roads.T
+
+
+def read_tour(path: str | os.PathLike[str]) -> list[int]:
+    """The node numbers of the first tour in a TSPLIB tour file."""
+    numbers = _Document(read_text(path)).numbers("TOUR_SECTION")
+    nodes: list[int] = numbers.integers(0, len(numbers), "a node number").tolist()
+    return nodes[: nodes.index(-1)] if -1 in nodes else nodes
+
+
+def generate(cities: int, *, asymmetric: bool = False, seed: int = 0) -> Tour:
+    """Uniform points in a square of side 10,000 with EUC_2D distances, or uniform arcs from 1 to 1,000."""
+    check_size(cities)
+    random = np.random.default_rng(seed)
+    points = None
+    if asymmetric:
+        distances = random.integers(1, 1001, (cities, cities))
+        np.fill_diagonal(distances, 0)
+    else:
+        points = random.integers(0, 10_000, (cities, 2)).astype(np.float64)
+        distances = integer_matrix(points, WEIGHT_TYPES["EUC_2D"].formula)
+    return Tour(
+        name=f"random{cities}.seed{seed}",
+        distances=distances,
+        labels=list(range(1, cities + 1)),
+        directed=asymmetric,
+        points=points,
+        tsplib=True,
+    )
+
+
+def generated_text(tour: Tour) -> str:
+    """The TSPLIB file of an instance that `generate` made."""
+    kind = "ATSP" if tour.directed else "TSP"
+    lines = [f"NAME : {tour.name}", f"TYPE : {kind}", f"DIMENSION : {len(tour.labels)}"]
+    if tour.points is None:
+        lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
+        lines += [" ".join(map(str, row.tolist())) for row in tour.distances]
+    else:
+        lines += ["EDGE_WEIGHT_TYPE : EUC_2D", "NODE_COORD_SECTION"]
+        lines += [f"{node} {x:.0f} {y:.0f}" for node, (x, y) in enumerate(tour.points, 1)]
+    return "\n".join([*lines, "EOF", ""])
