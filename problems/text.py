@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -137,6 +138,10 @@ def _decode(raw: bytes, file: str, encoding: str | None) -> str:
         if known:
             before = raw[: getattr(error, "start", 0)]
             raise InputError(f"the text is not valid {known}", file, before.count(b"\n") + 1) from None
+    # Western text seldom has two such bytes in a row; other scripts and damaged UTF-8 do.
+    if odd := re.search(rb"[\x80-\xff]{2}", raw):
+        cause = "the text is not UTF-8, so it is read as Windows-1252; if names look wrong, use --encoding"
+        Text(file, []).warn(cause, raw.count(b"\n", 0, odd.start()) + 1)
     # Windows passes on the five bytes that its code page leaves undefined; Python's codec refuses them.
     table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
     return codecs.charmap_decode(raw, "strict", table)[0]

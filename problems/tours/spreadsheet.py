@@ -27,6 +27,7 @@ _AXES = {
 }
 _NAME = re.compile(r"(?:\w+ )?name|city|town|place|location|label|capital|site|customer")
 _IDENTIFIER = re.compile(r"(?:\w+ )?id|node|stop|point|no|nr|number|index")
+_TOTAL = re.compile("(?:grand |sub ?)?totals?|sum|summe|gesamt|average|mean")
 _DEGREES = re.compile(r"([^°]*?) ?°? ?([NSEW]?)")
 _NO_ROAD = ("", "inf", "infinity", "∞")
 _CORNER_MARKS = ("", "-", "–", "—", "x", "X")
@@ -156,6 +157,8 @@ class _Sheet:
         if not body:
             raise self.text.error("there are no places below the header", header.line)
         width = max(first + 1, second + 1, _used(header.cells))
+        if any(_TOTAL.fullmatch(_heading(cell)) for cell in body[-1].cells[:1]):
+            raise self.text.error("this row is a total, not a place: delete it", body[-1].line)
         heights = [k for k, cell in enumerate(header.cells) if kind == "xy" and _heading(cell) == "z"]
         axes = [first, second, *heights[:1]]
         cells = []

@@ -123,6 +123,7 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, text, flag, opti
         (PLACES.replace("Köln,3", "Köln,three"), 4, "'three'"),
         (PLACES.replace("Köln,3", "Köln,3,5"), 4, "more cells than the header"),
         (PLACES.replace("Köln", '"Köln'), 4, "never closed"),
+        (PLACES + "Total,6,9", 6, "a total, not a place"),
         ("name,x,y\n", 1, "no places"),
         ("x;y\n1.5;0\n2,5;0", 3, "decimal point"),
         ("lat,lon\n0,0\n151.2,-33.9", 3, "swapped"),

@@ -45,6 +45,8 @@ def test_keywords_may_be_lower_case(read, name):
 def test_another_code_page_can_be_named(read):
     content = "name,x,y\nŁódź,0,0\nBrno,1,1\n".encode("cp1250")
     assert read("a.csv", content, encoding="cp1250").labels == ["Łódź", "Brno"]
+    with pytest.warns(problems.InputWarning, match="line 2.*--encoding"):
+        read("a.csv", content)
 
 
 @pytest.mark.parametrize(
