@@ -1,5 +1,6 @@
 """Hybrid CP/LP branch and bound."""
 
+from hybrid.constraints.alldifferent.constraint import AllDifferent
 from hybrid.constraints.element.constraint import Element
 from hybrid.constraints.extremum.constraint import Max, Min
 from hybrid.constraints.product.division import Quotient, Remainder
@@ -9,6 +10,7 @@ from hybrid.model import Model
 
 __all__ = [
     "All",
+    "AllDifferent",
     "Any",
     "Constraint",
     "Element",

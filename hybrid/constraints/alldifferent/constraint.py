@@ -5,19 +5,37 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from hybrid.constraints.alldifferent.propagator import FixedTerms, WordMatching
 from hybrid.constraints.alldifferent.wide import SparseMatching, WideMatching
+from hybrid.constraints.base import Global
 from hybrid.cp.store import SMALL_DOMAIN, Store
+from hybrid.expressions import All, Constraint
 from hybrid.flat import FlatModel, LinearSum, Lookup, Primitive, Values
 
 if TYPE_CHECKING:
+    from hybrid.flatten import Flattener
     from hybrid.lp.relaxation import Relaxation
 
 _ONE = np.ones(1, np.int64)
+
+
+class AllDifferent(Global):
+    """No two of these integer expressions are equal, as in `AllDifferent(q[i] + i for i in range(n))`."""
+
+    def test(self, values: list[int]) -> bool:
+        return len(set(values)) == len(values)
+
+    def flatten(self, flattener: Flattener) -> None:
+        terms = [flattener.offset_variable(expression) for expression in self.expressions]
+        flattener.post(FlatAllDifferent([variable for variable, _ in terms], [offset for _, offset in terms]))
+
+    def decompose(self) -> Constraint:
+        return All(first != second for first, second in combinations(self.expressions, 2))
 
 
 class FlatAllDifferent(Primitive):
