@@ -1,17 +1,22 @@
 """Hybrid CP/LP branch and bound."""
 
+from hybrid import _compiled  # noqa: F401  (first, so that it is heard before anything runs slowly)
 from hybrid.constraints.alldifferent.constraint import AllDifferent
+from hybrid.constraints.circuit.constraint import Circuit
 from hybrid.constraints.element.constraint import Element
 from hybrid.constraints.extremum.constraint import Max, Min
 from hybrid.constraints.product.division import Quotient, Remainder
 from hybrid.errors import ModelError
 from hybrid.expressions import All, Any, Constraint, Expression, Variable
 from hybrid.model import Model
+from hybrid.result import Progress, Result, Solution, Statistics, Status
+from hybrid.solving import solutions, solve
 
 __all__ = [
     "All",
     "AllDifferent",
     "Any",
+    "Circuit",
     "Constraint",
     "Element",
     "Expression",
@@ -19,7 +24,14 @@ __all__ = [
     "Min",
     "Model",
     "ModelError",
+    "Progress",
     "Quotient",
     "Remainder",
+    "Result",
+    "Solution",
+    "Statistics",
+    "Status",
     "Variable",
+    "solutions",
+    "solve",
 ]

@@ -75,6 +75,9 @@ class Primitive(ABC):
     kind: ClassVar[str]
     """Its name in certificates and checkpoints."""
 
+    owns_columns: ClassVar[bool] = False
+    """Whether it supplies the indicator columns of its variables, so that it must be relaxed first."""
+
     @abstractmethod
     def scope(self) -> Sequence[int]:
         """The variables that it mentions."""
@@ -86,6 +89,11 @@ class Primitive(ABC):
     @abstractmethod
     def post(self, store: Store) -> None:
         """Add propagators to the store. They must reject every full assignment that does not hold."""
+
+    def lookups(self) -> Sequence[Lookup]:
+        """The lookups in its LP rows, whose variables will get indicator columns."""
+        total = getattr(self, "total", None)
+        return total.lookups if isinstance(total, LinearSum) else ()
 
     def relax(self, relaxation: Relaxation, number: int) -> None:  # noqa: B027
         """Add LP rows and separators. `number` is its position in the model, for the rows' witnesses."""

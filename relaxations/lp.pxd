@@ -9,7 +9,8 @@ cdef class LinearProgram:
     cdef readonly object highs
     cdef public object poll
     cdef readonly int64_t column_count, row_count, entry_count, iterations, solves, changed_count
-    cdef readonly double bound, objective, effort, cost_scale
+    cdef readonly double bound, objective, cost_scale
+    cdef public double effort
     cdef readonly bint is_ray, used_tolerance
     cdef readonly double[::1] costs, lower, upper, row_lower, row_upper, entry_value
     cdef readonly double[::1] values, duals, reduced_costs, activities, magnitude

@@ -1,0 +1,1 @@
+"""The circuit constraint, and all that makes tours fast."""

@@ -1,0 +1,1 @@
+"""The engine, which couples propagation, the LP and the search."""

@@ -1,0 +1,91 @@
+"""The LP's turn at a node: solve, price and cut in rounds, then feed reduced costs back into propagation."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from branching import Node
+from hybrid.lp.relaxation import Relaxation
+
+if TYPE_CHECKING:
+    from hybrid.engine.engine import Engine
+
+_ROOT_PROGRESS = 0.02
+_NODE_PROGRESS = 0.15
+_IDLE_SOLVES = 50
+
+
+class Bounder:
+    """Cutting stops once a few rounds close less than `root_progress` or `node_progress` of the gap.
+
+    Where the LP leaves constraints out and has long pruned nothing, it is solved at ever fewer nodes.
+    """
+
+    def __init__(self, engine: Engine, relaxation: Relaxation) -> None:
+        self.engine, self.relaxation = engine, relaxation
+        self.root_progress = _ROOT_PROGRESS
+        self.node_progress = _NODE_PROGRESS
+        self._idle = self._skipped = 0
+
+    def is_worthwhile(self) -> bool:
+        if self.engine.lp_is_exact or self._idle < _IDLE_SOLVES:
+            return True
+        self._skipped += 1
+        if self._skipped < 2 ** min((self._idle - _IDLE_SOLVES) // 4, 8):
+            return False
+        self._skipped = 0
+        return True
+
+    def tighten(self, node: Node) -> bool:
+        """Raise the node's bound and narrow its domains. False if that closes it."""
+        engine, relaxation, store = self.engine, self.relaxation, self.engine.store
+        self._idle += 1
+        objectives: list[float] = []
+        while self._solve(node):
+            if not relaxation.solved:
+                return True
+            objectives.append(relaxation.lp.objective)
+            integral = not relaxation.columns.fractional()
+            if self._grow(node.depth, integral, objectives):
+                continue
+            if integral and engine.takes_lp_solutions and engine.complete(relaxation.assignment()):
+                self._idle = 0
+                if relaxation.bound > engine.cutoff:
+                    break
+            changes = store.changes
+            if not engine.filter_by_reduced_costs():
+                break
+            if store.changes == changes or len(objectives) > 1000 or not relaxation.synchronise():
+                engine.guide = relaxation
+                return True
+        self._idle = 0
+        return False
+
+    def _solve(self, node: Node) -> bool:
+        engine, relaxation = self.engine, self.relaxation
+        relaxation.solve(engine.cutoff)
+        if engine.lp_brancher is not None:
+            engine.lp_brancher.observe(node)
+        engine.raise_bound(node, relaxation.bound)
+        return node.bound <= engine.cutoff and node.bound < math.inf
+
+    def _grow(self, depth: int, integral: bool, objectives: list[float]) -> bool:
+        """Separate, unless that has stalled. Whether the LP has new rows or columns."""
+        relaxation = self.relaxation
+        lp = relaxation.lp
+        size = lp.row_count + lp.column_count
+        if integral or not self._has_stalled(depth, objectives):
+            for separator in relaxation.separators:
+                separator.separate(depth, integral)
+        return relaxation.has_queue or lp.row_count + lp.column_count > size
+
+    def _has_stalled(self, depth: int, objectives: list[float]) -> bool:
+        if self.relaxation.mode != "auto":
+            return False
+        rounds, progress = (1, self.node_progress) if depth else (4, self.root_progress)
+        if len(objectives) <= rounds:
+            return False
+        cutoff = self.engine.cutoff
+        gap = cutoff - objectives[-1] if cutoff < math.inf else objectives[-1] - objectives[0]
+        return abs(objectives[-1] - objectives[-1 - rounds]) <= progress * max(gap, 1e-9)

@@ -1,0 +1,802 @@
+"""The space that a search moves through: at each node, propagation and then the LP."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Protocol
+
+import numpy as np
+
+from branching import Decision, Edge, InRange, InSet, Node, NotInSet
+from hybrid.constraints.circuit.tour_lp import TourLP
+from hybrid.constraints.linear.propagator import post_at_most
+from hybrid.cp.store import DECISION, REDUCED_COST, UNBOUNDED
+from hybrid.engine.bounding import Bounder
+from hybrid.engine.cp_branching import DomainBrancher
+from hybrid.engine.domains import NodeDomains
+from hybrid.engine.heuristics import Heuristic, run_due
+from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.lp_branching import FractionalBrancher
+from hybrid.flat import FlatModel, Number, Values
+from hybrid.lp.relaxation import Relaxation
+
+RELAXATIONS = ("auto", "root-cuts", "assignment", "none")
+_CORE_SHARE = 0.3
+"""Columns that can be priced stay in the LP while their reduced cost is within this share of the gap."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Attributes:
+    relaxation: One of `RELAXATIONS`.
+    heuristics: Whether primal heuristics run.
+    edges: Whether symmetric tours may use edge columns. Only the engine's own split branches on them.
+    certifying: Whether to keep to inferences that a certificate can hold.
+    enumerating: Whether every solution is wanted: leaves go to `Engine.leaves`, and nothing dominates.
+    """
+
+    relaxation: str = "auto"
+    heuristics: bool = True
+    edges: bool = True
+    certifying: bool = False
+    enumerating: bool = False
+    seed: int = 0
+
+
+class Brancher(Protocol):
+    def split(self) -> Sequence[Decision] | None:
+        """Parts that cover the current node, best first; None to leave the choice to the next brancher."""
+
+
+class Engine(NodeDomains):
+    """Implements `branching.Space`. Store level k holds the first k decisions of `path`.
+
+    `poll` returns the seconds left, or raises `Halt`.
+
+    Attributes:
+        branchers: Asked in turn when the LP suggests no split; `first_branchers` even before the LP.
+        root_bound: No solution within the cutoff has a lower objective.
+        unsettled_bound: The least bound of the leaves that the LP could neither close nor solve.
+        discrepancy: That of the node being entered, or None while a heuristic is at work.
+        lp_is_exact: Whether every constraint is in the LP, so that an integral solution of it is a solution.
+        on_expanded: Called with each node of the search tree and its children.
+    """
+
+    def __init__(
+        self, model: FlatModel, settings: Settings, incumbent: Incumbent, poll: Callable[[], float]
+    ) -> None:
+        super().__init__(model)
+        self.settings, self.incumbent, self.poll = settings, incumbent, poll
+        self.random = np.random.default_rng(settings.seed)
+        self.nodes = self.fails = 0
+        self.objective, self.cutoff = float(incumbent.objective), incumbent.cutoff
+        self.root_bound, self.unsettled_bound = -math.inf, math.inf
+        self.discrepancy: int | None = None
+        self.path: list[Node] = []
+        self.leaves: list[Values] = []
+        self.heuristics: list[Heuristic] = []
+        self.first_branchers: list[Brancher] = []
+        self.branchers: list[Brancher] = []
+        self.on_expanded: Callable[[Node, Sequence[Node]], None] | None = None
+        self.is_aside = self.is_settled = False
+        self.heuristic_effort = self._other_effort = 0.0
+        self.has_reals = not all(model.integer)
+        self.lp_is_exact = (model.objective is not None or self.has_reals) and all(
+            constraint.kind in ("linear", "circuit") for constraint in model.constraints
+        )
+        self.takes_lp_solutions = not settings.enumerating and (
+            settings.heuristics or settings.relaxation == "auto"
+        )
+        self._root_cutoff: float | None = None
+        self._root_effort = 0.0
+        incumbent.listeners.append(self._follow_incumbent)
+        self._build()
+
+    def _build(self) -> None:
+        model, store, settings = self.model, self.store, self.settings
+        store.poll, store.certifying = self.poll, settings.certifying
+        self.relaxation: Relaxation | None = None
+        self.bounder: Bounder | None = None
+        self.lp_brancher: FractionalBrancher | None = None
+        self.domain_brancher = DomainBrancher(self)
+        self._limit = None
+        if store.empty:
+            return
+        for store.constraint, constraint in enumerate(model.constraints):
+            self.poll()
+            constraint.post(store)
+        if self._wants_lp():
+            self.relaxation = Relaxation(
+                model, store, self.poll, mode=settings.relaxation, edges=settings.edges
+            )
+            self.bounder = Bounder(self, self.relaxation)
+            if settings.relaxation == "auto":
+                self.lp_brancher = FractionalBrancher(self, self.relaxation)
+        for store.constraint, constraint in enumerate(model.constraints):
+            constraint.attach(self, store.constraint)
+        store.constraint = -1
+        if model.objective is not None and not self._lp_covers_objective():
+            self._limit = post_at_most(store, model.objective.total, model.objective.integral)
+
+    def _wants_lp(self) -> bool:
+        """Without an objective, an LP pays only for rows that propagation handles badly."""
+        if self.has_reals:
+            return True
+        if self.settings.relaxation == "none":
+            return False
+        linear = [constraint.kind == "linear" for constraint in self.model.constraints]
+        has_large_domain = bool((np.asarray(self.store.first_word) < 0).any())
+        by_rows = any(linear) and (has_large_domain or (all(linear) and not self.settings.enumerating))
+        return self.model.objective is not None or by_rows
+
+    def _lp_covers_objective(self) -> bool:
+        """On a pure tour, propagating the objective costs a pass over all arcs and adds nothing to the LP."""
+        objective, relaxation = self.model.objective, self.relaxation
+        if objective is None or relaxation is None or relaxation.mode != "auto" or not self.lp_is_exact:
+            return False
+        return not objective.total.variables and all(
+            v in relaxation.owner_of for v in objective.total.scope()
+        )
+
+    # Effort
+
+    @property
+    def effort(self) -> float:
+        """Work done, in units of about a microsecond. It is counted, not timed, so it is the same in every run."""
+        lp_effort = self.relaxation.lp.effort if self.relaxation else 0.0
+        return lp_effort + self._other_effort + 0.3 * self.store.propagations + 20.0 * self.nodes
+
+    def spend(self, effort: float) -> None:
+        self._other_effort += effort
+
+    # Solutions
+
+    def _follow_incumbent(self) -> None:
+        self.objective = float(self.incumbent.objective)
+        self.cutoff = min(self.cutoff, self.incumbent.cutoff)
+        if self.root_bound > self.cutoff or self.cutoff == -math.inf:
+            self._settle()
+
+    def _settle(self) -> None:
+        """The root is closed, and with it every open node."""
+        self.is_settled = True
+        self.cutoff = -math.inf
+
+    def offer(self, values: Values) -> bool:
+        """Offer a value for every variable. True if they pass the evaluators and beat the incumbent."""
+        return self.incumbent.offer(values)
+
+    def complete(self, assignment: Mapping[int, Number]) -> bool:
+        """Offer values for some variables, filling in the others greedily within the current domains."""
+        if len(assignment) == self.store.count:
+            return self.offer([assignment[variable] for variable in range(self.store.count)])
+        store = self.store
+        with self.aside():
+            integers = [
+                (variable, value) for variable, value in assignment.items() if store.integer[variable]
+            ]
+            if (
+                not all(store.assign(variable, int(value)) for variable, value in integers)
+                or not self.propagate()
+            ):
+                return False
+            for variable in (self.sizes > 1).nonzero()[0].tolist():
+                low, high = store.lower[variable], store.upper[variable]
+                value = low if low > -UNBOUNDED else store.previous_value(variable, min(high, 0))
+                if not store.assign(variable, value) or not self.propagate():
+                    return False
+            values: list[Number] = np.asarray(store.lower).tolist()
+        reals = [variable for variable, integer in enumerate(self.model.integer) if not integer]
+        if any(variable not in assignment for variable in reals):
+            return self._complete_by_lp(values)
+        for variable in reals:
+            values[variable] = assignment[variable]
+        return self.offer(values)
+
+    def _complete_by_lp(self, values: list[Number]) -> bool:
+        assert self.relaxation is not None
+        with self.aside():
+            for variable, integer in enumerate(self.model.integer):
+                if integer:
+                    self.store.assign(variable, int(values[variable]))
+            self.guide = None
+            self.relaxation.solve(self.cutoff)
+            return self.relaxation.solved and self.offer(self._leaf_values())
+
+    def _leaf_values(self) -> list[Number]:
+        values: list[Number] = np.asarray(self.store.lower).tolist()
+        if self.has_reals and self.relaxation is not None:
+            for variable, value in self.relaxation.assignment().items():
+                if not self.model.integer[variable]:
+                    values[variable] = value
+        return values
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """A level of the store for trial changes, which are undone afterwards and are no part of the proof."""
+        level, was_aside = self.store.level, self.is_aside
+        self.is_aside = True
+        self.store.push()
+        try:
+            yield
+        finally:
+            self.store.pop_to(level)
+            self.is_aside = was_aside
+
+    # The root
+
+    def prepare(self, hint: Mapping[int, Number] | None = None) -> None:
+        """Work on the root until its bound, its domains and the incumbent no longer help each other."""
+        if not self.propagate():
+            self.fails += 1
+            return self._settle()
+        self.raise_bound(Node(), self._bound_from_domains())
+        if hint:
+            self.complete(hint)
+        for heuristic in self.heuristics:
+            if not self.is_settled:
+                heuristic.start()
+        self.heuristic_effort = self.effort
+        self.refresh_root()
+        run_due(self, at_root=True)
+        self.refresh_root()
+
+    def _bound_from_domains(self) -> float:
+        if self.model.objective is None:
+            return -math.inf
+        total, store = self.model.objective.total, self.store
+        terms = [
+            cost * (store.minimum(variable) if cost > 0 else store.maximum(variable))
+            for variable, cost in zip(total.variables, total.coefficients, strict=True)
+            if cost
+        ]
+        for variable, first, table in total.lookups:
+            covered = first <= store.lower[variable] and store.upper[variable] < first + len(table)
+            terms.append(float(table.min() if covered else table.min(initial=0)))
+        return math.fsum(terms) - 2.0**-50 * math.fsum(map(abs, terms))
+
+    def refresh_root(self) -> None:
+        """Bound and filter at the root again, if the cutoff has moved since the last time."""
+        if self.is_settled or self.cutoff == self._root_cutoff:
+            return
+        self.return_to(0)
+        before, cutoff = self.effort, self.cutoff
+        if not self._tighten(Node()):
+            self.fails += self.cutoff == cutoff
+            return self._settle()
+        self._root_cutoff = self.cutoff
+        if self.guide is not None and self.guide.mode == "auto":
+            self.guide.drop_columns(_CORE_SHARE * (self.cutoff - self.guide.bound))
+        self._root_effort = self.effort + min(4 * (self.effort - before), 200_000)
+
+    def refresh_root_if_due(self) -> None:
+        """Between slices of the search; seldom enough that a stream of small improvements costs little."""
+        if self.effort >= self._root_effort:
+            self.refresh_root()
+
+    # Moving
+
+    def return_to(self, depth: int) -> None:
+        """Undo the path below this depth."""
+        del self.path[depth:]
+        self.store.pop_to(depth)
+        self.guide = None
+
+    def _move_to(self, node: Node) -> bool:
+        """Back up to the deepest ancestor on the path, then replay decisions. False if an ancestor fails."""
+        steps = []
+        path = self.path
+        step: Node | None = node
+        while (
+            step is not None
+            and step.depth
+            and (step is node or step.depth > len(path) or path[step.depth - 1] is not step)
+        ):
+            steps.append(step)
+            step = step.parent
+        self.return_to(step.depth if step else 0)
+        for step in reversed(steps):
+            self.store.push()
+            path.append(step)
+            if not self.apply(step.decision) or (step is not node and not self.propagate()):
+                return False
+        return True
+
+    def apply(self, decision: Decision | None) -> bool:
+        """Narrow the store by a decision; False on a wipe-out."""
+        store = self.store
+        if isinstance(decision, InSet):
+            values = decision.values
+            return (
+                store.assign(decision.variable, values[0])
+                if len(values) == 1
+                else store.keep(decision.variable, values)
+            )
+        if isinstance(decision, NotInSet):
+            return all(store.remove(decision.variable, value) for value in decision.values)
+        if isinstance(decision, InRange):
+            low = -UNBOUNDED if decision.lower is None else decision.lower
+            return store.set_range(
+                decision.variable, low, UNBOUNDED if decision.upper is None else decision.upper
+            )
+        if isinstance(decision, Edge):
+            tour = self.relaxation.owners.get(decision.constraint) if self.relaxation else None
+            if not isinstance(tour, TourLP) or not tour.edges:
+                raise ValueError("this search has no edge columns, so it cannot follow a decision on an edge")
+            return tour.decide(decision.first, decision.second, decision.used)
+        return True
+
+    def propagate(self) -> bool:
+        """Propagate the constraints, and the cutoff on the objective."""
+        if self._limit is not None and self.cutoff < math.inf:
+            self._limit.limit = self.cutoff
+            self.store.schedule(self._limit)
+        return self.store.propagate()
+
+    def filter_by_reduced_costs(self) -> bool:
+        assert self.relaxation is not None
+        changes = self.store.changes
+        self.store.cause = REDUCED_COST
+        consistent = self.relaxation.filter(self.cutoff)
+        self.store.cause = DECISION
+        return consistent and (self.store.changes == changes or self.propagate())
+
+    def raise_bound(self, node: Node, bound: float) -> None:
+        objective = self.model.objective
+        if objective is not None and objective.integral and math.isfinite(bound):
+            bound = float(math.ceil(bound))
+        node.bound = max(node.bound, bound, self.root_bound)
+        if node.depth == 0 and not self.is_aside:
+            self.root_bound = node.bound
+
+    # The protocol of `branching.Space`
+
+    def enter(self, node: Node) -> bool:
+        self.poll()
+        self.nodes += 1
+        objective, leaves = self.objective, len(self.leaves)
+        self.discrepancy = node.discrepancy
+        if node.depth == 0 and self.guide is not None and not self.path and self.cutoff == self._root_cutoff:
+            self.raise_bound(node, self.root_bound)
+            is_open = True
+        else:
+            is_open = self._move_to(node) and self._tighten(node)
+        self.discrepancy = None
+        if is_open:
+            return True
+        self.fails += self.objective == objective and len(self.leaves) == leaves
+        if self.lp_brancher is not None:
+            self.lp_brancher.trials.pop(node, None)
+        if self.path:
+            self.return_to(len(self.path) - 1)
+        else:
+            self._settle()
+        return False
+
+    def _tighten(self, node: Node) -> bool:
+        self.guide = None
+        if not self.propagate():
+            return False
+        bounder = self.bounder
+        if bounder is not None:
+            # Only the LP can give continuous variables their values.
+            wanted = self.has_reals if self._is_leaf() else bounder.is_worthwhile()
+            if wanted and not bounder.tighten(node):
+                return False
+        if not self._is_leaf():
+            return True
+        self._close_leaf(node)
+        return False
+
+    def _is_leaf(self) -> bool:
+        return not self.store.count or self.sizes.max() == 1
+
+    def _close_leaf(self, node: Node) -> None:
+        """Every integer variable is fixed. With continuous ones left, only the LP's bound can settle the node."""
+        if not self.has_reals or self.guide is not None:
+            values = self._leaf_values()
+            if not self.settings.enumerating:
+                self.offer(values)
+            elif self.incumbent.is_solution(values):
+                self.leaves.append(values)
+        if self.has_reals and node.bound <= self.cutoff and not self.is_aside:
+            self.unsettled_bound = min(self.unsettled_bound, node.bound)
+
+    def split(self) -> Sequence[Decision] | None:
+        """Parts that cover the current node, best first; None to leave the choice to the next brancher."""
+
+
+class Engine(NodeDomains):
+    """Implements `branching.Space`. Store level k holds the first k decisions of `path`.
+
+    `poll` returns the seconds left, or raises `Halt`.
+
+    Attributes:
+        branchers: Asked in turn when the LP suggests no split; `first_branchers` even before the LP.
+        root_bound: No solution within the cutoff has a lower objective.
+        unsettled_bound: The least bound of the leaves that the LP could neither close nor solve.
+        discrepancy: That of the node being entered, or None while a heuristic is at work.
+        lp_is_exact: Whether every constraint is in the LP, so that an integral solution of it is a solution.
+        on_expanded: Called with each node of the search tree and its children.
+    """
+
+    def __init__(
+        self, model: FlatModel, settings: Settings, incumbent: Incumbent, poll: Callable[[], float]
+    ) -> None:
+        super().__init__(model)
+        self.settings, self.incumbent, self.poll = settings, incumbent, poll
+        self.random = np.random.default_rng(settings.seed)
+        self.nodes = self.fails = 0
+        self.objective, self.cutoff = float(incumbent.objective), incumbent.cutoff
+        self.root_bound, self.unsettled_bound = -math.inf, math.inf
+        self.discrepancy: int | None = None
+        self.path: list[Node] = []
+        self.leaves: list[Values] = []
+        self.heuristics: list[Heuristic] = []
+        self.first_branchers: list[Brancher] = []
+        self.branchers: list[Brancher] = []
+        self.on_expanded: Callable[[Node, Sequence[Node]], None] | None = None
+        self.is_aside = self.is_settled = False
+        self.heuristic_effort = self._other_effort = 0.0
+        self.has_reals = not all(model.integer)
+        self.lp_is_exact = (model.objective is not None or self.has_reals) and all(
+            constraint.kind in ("linear", "circuit") for constraint in model.constraints
+        )
+        self.takes_lp_solutions = not settings.enumerating and (
+            settings.heuristics or settings.relaxation == "auto"
+        )
+        self._root_cutoff: float | None = None
+        self._root_effort = 0.0
+        incumbent.listeners.append(self._follow_incumbent)
+        self._build()
+
+    def _build(self) -> None:
+        model, store, settings = self.model, self.store, self.settings
+        store.poll, store.certifying = self.poll, settings.certifying
+        self.relaxation: Relaxation | None = None
+        self.bounder: Bounder | None = None
+        self.lp_brancher: FractionalBrancher | None = None
+        self.domain_brancher = DomainBrancher(self)
+        self._limit = None
+        if store.empty:
+            return
+        for store.constraint, constraint in enumerate(model.constraints):
+            self.poll()
+            constraint.post(store)
+        if self._wants_lp():
+            self.relaxation = Relaxation(
+                model, store, self.poll, mode=settings.relaxation, edges=settings.edges
+            )
+            self.bounder = Bounder(self, self.relaxation)
+            if settings.relaxation == "auto":
+                self.lp_brancher = FractionalBrancher(self, self.relaxation)
+        for store.constraint, constraint in enumerate(model.constraints):
+            constraint.attach(self, store.constraint)
+        store.constraint = -1
+        if model.objective is not None and not self._lp_covers_objective():
+            self._limit = post_at_most(store, model.objective.total, model.objective.integral)
+
+    def _wants_lp(self) -> bool:
+        """Without an objective, an LP pays only for rows that propagation handles badly."""
+        if self.has_reals:
+            return True
+        if self.settings.relaxation == "none":
+            return False
+        linear = [constraint.kind == "linear" for constraint in self.model.constraints]
+        has_large_domain = bool((np.asarray(self.store.first_word) < 0).any())
+        by_rows = any(linear) and (has_large_domain or (all(linear) and not self.settings.enumerating))
+        return self.model.objective is not None or by_rows
+
+    def _lp_covers_objective(self) -> bool:
+        """On a pure tour, propagating the objective costs a pass over all arcs and adds nothing to the LP."""
+        objective, relaxation = self.model.objective, self.relaxation
+        if objective is None or relaxation is None or relaxation.mode != "auto" or not self.lp_is_exact:
+            return False
+        return not objective.total.variables and all(
+            v in relaxation.owner_of for v in objective.total.scope()
+        )
+
+    # Effort
+
+    @property
+    def effort(self) -> float:
+        """Work done, in units of about a microsecond. It is counted, not timed, so it is the same in every run."""
+        lp_effort = self.relaxation.lp.effort if self.relaxation else 0.0
+        return lp_effort + self._other_effort + 0.3 * self.store.propagations + 20.0 * self.nodes
+
+    def spend(self, effort: float) -> None:
+        self._other_effort += effort
+
+    # Solutions
+
+    def _follow_incumbent(self) -> None:
+        self.objective = float(self.incumbent.objective)
+        self.cutoff = min(self.cutoff, self.incumbent.cutoff)
+        if self.root_bound > self.cutoff or self.cutoff == -math.inf:
+            self._settle()
+
+    def _settle(self) -> None:
+        """The root is closed, and with it every open node."""
+        self.is_settled = True
+        self.cutoff = -math.inf
+
+    def offer(self, values: Values) -> bool:
+        """Offer a value for every variable. True if they pass the evaluators and beat the incumbent."""
+        return self.incumbent.offer(values)
+
+    def complete(self, assignment: Mapping[int, Number]) -> bool:
+        """Offer values for some variables, filling in the others greedily within the current domains."""
+        if len(assignment) == self.store.count:
+            return self.offer([assignment[variable] for variable in range(self.store.count)])
+        store = self.store
+        with self.aside():
+            integers = [
+                (variable, value) for variable, value in assignment.items() if store.integer[variable]
+            ]
+            if (
+                not all(store.assign(variable, int(value)) for variable, value in integers)
+                or not self.propagate()
+            ):
+                return False
+            for variable in (self.sizes > 1).nonzero()[0].tolist():
+                low, high = store.lower[variable], store.upper[variable]
+                value = low if low > -UNBOUNDED else store.previous_value(variable, min(high, 0))
+                if not store.assign(variable, value) or not self.propagate():
+                    return False
+            values: list[Number] = np.asarray(store.lower).tolist()
+        reals = [variable for variable, integer in enumerate(self.model.integer) if not integer]
+        if any(variable not in assignment for variable in reals):
+            return self._complete_by_lp(values)
+        for variable in reals:
+            values[variable] = assignment[variable]
+        return self.offer(values)
+
+    def _complete_by_lp(self, values: list[Number]) -> bool:
+        assert self.relaxation is not None
+        with self.aside():
+            for variable, integer in enumerate(self.model.integer):
+                if integer:
+                    self.store.assign(variable, int(values[variable]))
+            self.guide = None
+            self.relaxation.solve(self.cutoff)
+            return self.relaxation.solved and self.offer(self._leaf_values())
+
+    def _leaf_values(self) -> list[Number]:
+        values: list[Number] = np.asarray(self.store.lower).tolist()
+        if self.has_reals and self.relaxation is not None:
+            for variable, value in self.relaxation.assignment().items():
+                if not self.model.integer[variable]:
+                    values[variable] = value
+        return values
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """A level of the store for trial changes, which are undone afterwards and are no part of the proof."""
+        level, was_aside = self.store.level, self.is_aside
+        self.is_aside = True
+        self.store.push()
+        try:
+            yield
+        finally:
+            self.store.pop_to(level)
+            self.is_aside = was_aside
+
+    # The root
+
+    def prepare(self, hint: Mapping[int, Number] | None = None) -> None:
+        """Work on the root until its bound, its domains and the incumbent no longer help each other."""
+        if not self.propagate():
+            self.fails += 1
+            return self._settle()
+        self.raise_bound(Node(), self._bound_from_domains())
+        if hint:
+            self.complete(hint)
+        for heuristic in self.heuristics:
+            if not self.is_settled:
+                heuristic.start()
+        self.heuristic_effort = self.effort
+        self.refresh_root()
+        run_due(self, at_root=True)
+        self.refresh_root()
+
+    def _bound_from_domains(self) -> float:
+        if self.model.objective is None:
+            return -math.inf
+        total, store = self.model.objective.total, self.store
+        terms = [
+            cost * (store.minimum(variable) if cost > 0 else store.maximum(variable))
+            for variable, cost in zip(total.variables, total.coefficients, strict=True)
+            if cost
+        ]
+        for variable, first, table in total.lookups:
+            covered = first <= store.lower[variable] and store.upper[variable] < first + len(table)
+            terms.append(float(table.min() if covered else table.min(initial=0)))
+        return math.fsum(terms) - 2.0**-50 * math.fsum(map(abs, terms))
+
+    def refresh_root(self) -> None:
+        """Bound and filter at the root again, if the cutoff has moved since the last time."""
+        if self.is_settled or self.cutoff == self._root_cutoff:
+            return
+        self.return_to(0)
+        before, cutoff = self.effort, self.cutoff
+        if not self._tighten(Node()):
+            self.fails += self.cutoff == cutoff
+            return self._settle()
+        self._root_cutoff = self.cutoff
+        if self.guide is not None and self.guide.mode == "auto":
+            self.guide.drop_columns(_CORE_SHARE * (self.cutoff - self.guide.bound))
+        self._root_effort = self.effort + min(4 * (self.effort - before), 200_000)
+
+    def refresh_root_if_due(self) -> None:
+        """Between slices of the search; seldom enough that a stream of small improvements costs little."""
+        if self.effort >= self._root_effort:
+            self.refresh_root()
+
+    # Moving
+
+    def return_to(self, depth: int) -> None:
+        """Undo the path below this depth."""
+        del self.path[depth:]
+        self.store.pop_to(depth)
+        self.guide = None
+
+    def _move_to(self, node: Node) -> bool:
+        """Back up to the deepest ancestor on the path, then replay decisions. False if an ancestor fails."""
+        steps = []
+        path = self.path
+        step: Node | None = node
+        while (
+            step is not None
+            and step.depth
+            and (step is node or step.depth > len(path) or path[step.depth - 1] is not step)
+        ):
+            steps.append(step)
+            step = step.parent
+        self.return_to(step.depth if step else 0)
+        for step in reversed(steps):
+            self.store.push()
+            path.append(step)
+            if not self.apply(step.decision) or (step is not node and not self.propagate()):
+                return False
+        return True
+
+    def apply(self, decision: Decision | None) -> bool:
+        """Narrow the store by a decision; False on a wipe-out."""
+        store = self.store
+        if isinstance(decision, InSet):
+            values = decision.values
+            return (
+                store.assign(decision.variable, values[0])
+                if len(values) == 1
+                else store.keep(decision.variable, values)
+            )
+        if isinstance(decision, NotInSet):
+            return all(store.remove(decision.variable, value) for value in decision.values)
+        if isinstance(decision, InRange):
+            low = -UNBOUNDED if decision.lower is None else decision.lower
+            return store.set_range(
+                decision.variable, low, UNBOUNDED if decision.upper is None else decision.upper
+            )
+        if isinstance(decision, Edge):
+            tour = self.relaxation.owners.get(decision.constraint) if self.relaxation else None
+            if not isinstance(tour, TourLP) or not tour.edges:
+                raise ValueError("this search has no edge columns, so it cannot follow a decision on an edge")
+            return tour.decide(decision.first, decision.second, decision.used)
+        return True
+
+    def propagate(self) -> bool:
+        """Propagate the constraints, and the cutoff on the objective."""
+        if self._limit is not None and self.cutoff < math.inf:
+            self._limit.limit = self.cutoff
+            self.store.schedule(self._limit)
+        return self.store.propagate()
+
+    def filter_by_reduced_costs(self) -> bool:
+        assert self.relaxation is not None
+        changes = self.store.changes
+        self.store.cause = REDUCED_COST
+        consistent = self.relaxation.filter(self.cutoff)
+        self.store.cause = DECISION
+        return consistent and (self.store.changes == changes or self.propagate())
+
+    def raise_bound(self, node: Node, bound: float) -> None:
+        objective = self.model.objective
+        if objective is not None and objective.integral and math.isfinite(bound):
+            bound = float(math.ceil(bound))
+        node.bound = max(node.bound, bound, self.root_bound)
+        if node.depth == 0 and not self.is_aside:
+            self.root_bound = node.bound
+
+    # The protocol of `branching.Space`
+
+    def enter(self, node: Node) -> bool:
+        self.poll()
+        self.nodes += 1
+        objective, leaves = self.objective, len(self.leaves)
+        self.discrepancy = node.discrepancy
+        if node.depth == 0 and self.guide is not None and not self.path and self.cutoff == self._root_cutoff:
+            self.raise_bound(node, self.root_bound)
+            is_open = True
+        else:
+            is_open = self._move_to(node) and self._tighten(node)
+        self.discrepancy = None
+        if is_open:
+            return True
+        self.fails += self.objective == objective and len(self.leaves) == leaves
+        if self.lp_brancher is not None:
+            self.lp_brancher.trials.pop(node, None)
+        if self.path:
+            self.return_to(len(self.path) - 1)
+        else:
+            self._settle()
+        return False
+
+    def _tighten(self, node: Node) -> bool:
+        self.guide = None
+        if not self.propagate():
+            return False
+        bounder = self.bounder
+        if bounder is not None:
+            # Only the LP can give continuous variables their values.
+            wanted = self.has_reals if self._is_leaf() else bounder.is_worthwhile()
+            if wanted and not bounder.tighten(node):
+                return False
+        if not self._is_leaf():
+            return True
+        self._close_leaf(node)
+        return False
+
+    def _is_leaf(self) -> bool:
+        return not self.store.count or self.sizes.max() == 1
+
+    def _close_leaf(self, node: Node, has_lp: bool) -> bool:
+        """Every integer variable is fixed. Always False, since nothing is left to split."""
+        if self.has_reals and not has_lp and self.bounder is not None and not self.bounder.tighten(node):
+            return False
+        is_solved = not self.has_reals or self.guide is not None
+        values = self._leaf_values()
+        if self.settings.enumerating and is_solved and self.incumbent.is_solution(values):
+            self.leaves.append(values)
+            return False
+        if is_solved and not self.settings.enumerating:
+            self.offer(values)
+        if self.has_reals and node.bound <= self.cutoff and not self.is_aside:
+            self.unsettled_bound = min(self.unsettled_bound, node.bound)
+        return False
+
+    def split(self) -> Sequence[Decision]:
+        by_lp = [self.lp_brancher] if self.lp_brancher is not None and self.guide is not None else []
+        for brancher in (*self.first_branchers, *by_lp, *self.branchers):
+            decisions = brancher.split()
+            if decisions is not None:
+                return decisions
+        return self.domain_brancher.split()
+
+    def expanded(self, node: Node, children: Sequence[Node]) -> None:
+        if self.lp_brancher is not None:
+            self.lp_brancher.expanded(children)
+        if self.on_expanded is not None and not self.is_aside:
+            self.on_expanded(node, children)
+
+    def discard(self, node: Node) -> None:
+        if self.lp_brancher is not None:
+            self.lp_brancher.trials.pop(node, None)
+
+    def discrepancy_bounds(self, good: dict[int, tuple[int, ...]]) -> Sequence[float]:
+        """One dual vector's bound, plus the k least costs of leaving a good set.
+
+        An edge column belongs to two variables and would count twice, so there is no such bound with edges.
+        """
+        guide = self.guide
+        if guide is None or self.settings.certifying or self.settings.edges or not math.isfinite(guide.bound):
+            return []
+        steps = []
+        for variable, kept in good.items():
+            values = self.values(variable)
+            bad = guide.least_increases(variable, values)[~np.isin(values, kept)]
+            steps.append(bad.min(initial=math.inf) * (1 - 1e-9))
+        return list(accumulate(sorted(steps), initial=guide.bound))

@@ -1,0 +1,67 @@
+"""One search from start to end: the root, then slices of the tree with heuristics in between."""
+
+from __future__ import annotations
+
+import math
+import signal
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from branching import DBS, Halt, Search
+from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.heuristics import run_due
+from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.monitor import Monitor
+from hybrid.engine.tree_top import TreeTop
+from hybrid.flat import FlatModel, Number, Values
+from hybrid.result import Result
+
+_SLICE_EFFORT = 20_000
+_MOST_NODES_A_SLICE = 500
+
+
+def run(monitor: Monitor, strategy: DBS, settings: Settings, hint: Mapping[int, Number]) -> Result:
+    top = TreeTop(monitor)
+    with monitor.catching(signal.SIGINT), suppress(Halt):
+        engine = Engine(monitor.flat, settings, monitor.incumbent, monitor.poll)
+        engine.on_expanded = top.expanded
+        monitor.counts = engine
+        search = Search(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
+        try:
+            engine.prepare(hint)
+            while not (engine.is_settled or search.finished or monitor.halted):
+                advance(engine, search)
+                monitor.raise_bound(open_bound(engine, search))
+                if not (search.finished or monitor.halted):
+                    run_due(engine)
+                    engine.refresh_root_if_due()
+        finally:
+            engine.nodes = max(engine.nodes, 1)
+            monitor.raise_bound(open_bound(engine, search))
+            monitor.stats.propagations = engine.store.propagations
+            monitor.stats.lp_iterations = engine.relaxation.lp.iterations if engine.relaxation else 0
+    return monitor.result(top.nodes())
+
+
+def advance(engine: Engine, search: Search) -> None:
+    """Run one slice. Its length in nodes follows the effort that nodes have taken so far."""
+    effort_a_node = (engine.effort - engine.heuristic_effort) / max(engine.nodes, 1)
+    search.run(int(min(max(_SLICE_EFFORT / (effort_a_node + 1), 2), _MOST_NODES_A_SLICE)))
+
+
+def open_bound(engine: Engine, search: Search) -> float:
+    """The least objective that a solution within the cutoff can have."""
+    if engine.is_settled:
+        return math.inf if engine.root_bound > engine.incumbent.cutoff else engine.unsettled_bound
+    return max(engine.root_bound, min(search.bound(), engine.unsettled_bound))
+
+
+def leaves(flat: FlatModel, incumbent: Incumbent, strategy: DBS, seed: int) -> Iterator[Values]:
+    """Every solution of a model without an objective, once, as the search comes to it."""
+    settings = Settings(heuristics=False, edges=False, enumerating=True, seed=seed)
+    engine = Engine(flat, settings, incumbent, lambda: math.inf)
+    search = Search(engine, strategy, stop=lambda node: bool(engine.leaves))
+    while not (engine.is_settled or search.finished):
+        search.run()
+        yield from engine.leaves
+        engine.leaves.clear()

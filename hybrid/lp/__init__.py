@@ -1,0 +1,1 @@
+"""The LP relaxation derived from a flat model."""

@@ -1,0 +1,154 @@
+"""What a solve returns, and what it shows of itself while it runs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid.errors import ModelError
+from hybrid.expressions import Expression, as_expression
+
+if TYPE_CHECKING:
+    from hybrid.model import Model
+
+
+class Status(StrEnum):
+    """`optimal`, `infeasible` and `unbounded` are proved. A solved model without an objective is `feasible`."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    UNKNOWN = "unknown"
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance between the two, as a share of the larger in size."""
+    if objective is None or bound is None:
+        return None
+    return abs(objective - bound) / max(abs(objective), abs(bound)) if objective != bound else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A running search, in the sense of the user's objective. What is not known yet is None."""
+
+    seconds: float
+    nodes: int
+    fails: int
+    discrepancy: int | None
+    objective: float | None
+    bound: float | None
+    maximize: bool
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+class Milestone(NamedTuple):
+    """The best objective and the bound at some time of the search."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeNode:
+    """A node near the top of the search tree. `parent` is a position in `Result.tree`, or None at the root."""
+
+    parent: int | None
+    label: int
+    depth: int
+    discrepancy: int
+    subdomain: str
+    bound: float | None
+    expanded: bool
+
+
+@dataclass(kw_only=True)
+class Statistics:
+    """The work that a solve took.
+
+    Attributes:
+        fails: Nodes closed by propagation or by their bound.
+        discrepancy: That of the subproblem that gave the best solution; 0 if a heuristic did.
+        solutions: The number of improving solutions.
+        history: Objective and bound after each improvement of either; small steps of the bound are merged.
+    """
+
+    nodes: int = 0
+    fails: int = 0
+    seconds: float = 0.0
+    discrepancy: int | None = None
+    solutions: int = 0
+    seconds_to_best: float | None = None
+    nodes_to_best: int | None = None
+    fails_to_best: int | None = None
+    propagations: int = 0
+    lp_iterations: int = 0
+    history: list[Milestone] = field(default_factory=list)
+    nodes_by_discrepancy: dict[int, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Solution:
+    """Index it with a variable, an expression, or an array or list of them. `values` goes by variable number."""
+
+    values: Sequence[int | float] | None
+    objective: int | float | None = None
+    model: Model | None = field(default=None, repr=False)
+
+    @overload
+    def __getitem__(self, item: Expression | float) -> Any: ...
+
+    @overload
+    def __getitem__(self, item: Sequence[Any] | NDArray[Any]) -> NDArray[Any]: ...
+
+    def __getitem__(self, item: Any) -> Any:
+        if self.values is None:
+            raise ModelError("there is no solution to read: look at the status first")
+        if isinstance(item, np.ndarray | Sequence) and not isinstance(item, str):
+            return np.array([self[part] for part in item])
+        expression = as_expression(item)
+        if None not in (self.model, expression.model) and expression.model is not self.model:
+            raise ModelError(f"{expression!r} belongs to another model")
+        try:
+            return expression.evaluate(self.values)
+        except IndexError:
+            raise ModelError(f"{expression!r} has a variable that was added after the solve") from None
+
+    __iter__ = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(Solution):
+    """The best solution, if there is one, and what is known beyond it.
+
+    Attributes:
+        bound: No solution is better than this. None where nothing finite is known.
+        interrupted: Whether Ctrl-C or a signal ended the search.
+        tree: The top of the search tree, parents before children.
+    """
+
+    status: Status
+    bound: int | float | None = None
+    interrupted: bool = False
+    stats: Statistics = field(default_factory=Statistics)
+    tree: Sequence[TreeNode] = ()
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {self.status}, objective={self.objective}, bound={self.bound}, "
+            f"{self.stats.nodes} nodes, {self.stats.seconds:.2f} s>"
+        )

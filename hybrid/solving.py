@@ -1,0 +1,169 @@
+"""`solve` and `solutions`: check the options, flatten the model, and hand it to a solver."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from numbers import Integral, Real
+
+import branching
+from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.monitor import Controls, Monitor
+from hybrid.errors import ModelError
+from hybrid.expressions import Variable
+from hybrid.flat import Number
+from hybrid.flatten import flatten
+from hybrid.model import Model
+from hybrid.result import Progress, Result, Solution
+
+
+def solve(
+    model: Model,
+    *,
+    strategy: str | branching.DBS = "dbs",
+    solver: str = "hybrid",
+    relaxation: str = "auto",
+    heuristics: bool = True,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    target: float | None = None,
+    gap: float | None = None,
+    stop: Callable[[Progress], object] | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    hint: Mapping[Variable, Number] | Solution | None = None,
+    on_solution: Callable[[Solution], object] | None = None,
+    on_node: Callable[[branching.Node], object] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find a best solution, or any solution if the model has no objective.
+
+    A limit or Ctrl-C ends the search early with the best solution so far and a valid bound.
+
+    Args:
+        strategy: One of `branching.STRATEGIES`, or a `branching.DBS`.
+        solver: "hybrid", or "scip" for the reference solver.
+        relaxation: "auto" cuts at every node. For tours, "root-cuts" separates subtours at the root only and
+            "assignment" never; neither branches strongly. "none" leaves the LP to continuous variables alone.
+        heuristics: Whether primal heuristics look for solutions beside the search.
+        time_limit: Seconds of wall-clock time.
+        target: Stop at a solution this good.
+        gap: Stop once objective and bound are this close, relatively.
+        stop: Asked before each node; a true answer ends the search.
+        seed: With one worker, one seed gives the same search every time.
+        hint: A starting solution, whole or in part. It is ignored if it cannot be completed.
+        on_solution: Called with each better solution.
+        on_node: Called with each node once it is closed or expanded.
+        on_progress: Called about ten times a second.
+    """
+    started = time.monotonic()
+    # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
+    from hybrid.engine.engine import RELAXATIONS, Settings
+    from hybrid.engine.run import run
+
+    _check_model(model)
+    strategy = _as_strategy(strategy)
+    _check_choice("solver", solver, ("hybrid", "scip"))
+    _check_choice("relaxation", relaxation, RELAXATIONS)
+    for name, value in (("time_limit", time_limit), ("node_limit", node_limit), ("gap", gap)):
+        _check_number(name, value, 0)
+    _check_number("target", target, -math.inf)
+    _check_number("seed", seed, 0, whole=True)
+    _check_number("workers", workers, 1, whole=True)
+    controls = Controls(
+        time_limit=time_limit,
+        node_limit=node_limit,
+        target=target,
+        gap=gap,
+        stops=[criterion for criterion in (strategy.stop, stop) if criterion is not None],
+        on_solution=on_solution,
+        on_node=on_node,
+        on_progress=on_progress,
+    )
+    start = _as_hint(model, hint)
+    monitor = Monitor(flatten(model), model, controls, started)
+    settings = Settings(
+        relaxation=relaxation,
+        heuristics=heuristics,
+        edges=strategy.own_split and relaxation == "auto",
+        seed=int(seed),
+    )
+    return run(monitor, strategy, settings, start)
+
+
+def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int = 0) -> Iterator[Solution]:
+    """Every solution once, lazily, whatever its objective.
+
+    With continuous variables there is one solution for each feasible choice of the integer ones.
+    """
+    from hybrid.engine.run import leaves
+
+    _check_model(model)
+    strategy = _as_strategy(strategy)
+    _check_number("seed", seed, 0, whole=True)
+    if not strategy.single_tree or strategy.stop is not None:
+        raise ModelError("solutions() needs a strategy that visits every leaf once, with no stop criterion")
+    # Later changes to the model must not reach a search that is under way.
+    frozen = Model()
+    frozen.variables, frozen.constraints = list(model.variables), list(model.constraints)
+    objective = frozen.objective = model.objective
+    flat = replace(flatten(model), objective=None)
+    return (
+        Solution(
+            values=values[: flat.user_variables],
+            objective=None if objective is None else objective.evaluate(values),
+            model=model,
+        )
+        for values in leaves(flat, Incumbent(flat, frozen.holds), strategy, int(seed))
+    )
+
+
+def _check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise TypeError(f"expected a hybrid.Model, not {type(model).__name__}")
+
+
+def _as_strategy(strategy: str | branching.DBS) -> branching.DBS:
+    if isinstance(strategy, branching.DBS):
+        return strategy
+    if not isinstance(strategy, str):
+        raise TypeError(f"strategy must be a name or a branching.DBS, not {type(strategy).__name__}")
+    _check_choice("strategy", strategy, branching.STRATEGIES)
+    return branching.strategy(strategy)
+
+
+def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise ModelError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
+
+
+def _check_number(name: str, value: float | None, least: float, *, whole: bool = False) -> None:
+    if value is None and not whole:
+        return
+    if not isinstance(value, Integral if whole else Real):
+        raise TypeError(f"{name} must be {'an integer' if whole else 'a number'}, not {type(value).__name__}")
+    if not float(value) >= least:
+        raise ModelError(
+            f"{name} must be {'a number' if least == -math.inf else f'at least {least}'}, not {value}"
+        )
+
+
+def _as_hint(model: Model, hint: Mapping[Variable, Number] | Solution | None) -> dict[int, Number]:
+    if isinstance(hint, Solution):
+        hint = dict(zip(model.variables, hint.values or (), strict=False))
+    elif hint is not None and not isinstance(hint, Mapping):
+        raise TypeError(
+            f"hint must map variables to values, or be an earlier result, not {type(hint).__name__}"
+        )
+    values: dict[int, Number] = {}
+    for variable, value in (hint or {}).items():
+        if not isinstance(variable, Variable):
+            raise TypeError(f"a hint gives values to variables, not to {variable!r}")
+        if variable.model is not model:
+            raise ModelError(f"{variable!r} belongs to another model")
+        if not abs(value) <= 2**53 or (variable.integer and value != int(value)):
+            raise ModelError(f"{value!r} is no value for {variable!r}")
+        values[variable.index] = int(value) if variable.integer else float(value)
+    return values
