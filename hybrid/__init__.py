@@ -2,10 +2,16 @@
 
 from hybrid import _compiled  # noqa: F401  (first, so that it is heard before anything runs slowly)
 from hybrid.constraints.alldifferent.constraint import AllDifferent
+from hybrid.constraints.cardinality.constraint import GlobalCardinality
 from hybrid.constraints.circuit.constraint import Circuit
+from hybrid.constraints.cumulative.constraint import Cumulative, NoOverlap
+from hybrid.constraints.custom.constraint import CustomConstraint
+from hybrid.constraints.custom.propagator import Domain
 from hybrid.constraints.element.constraint import Element
 from hybrid.constraints.extremum.constraint import Max, Min
+from hybrid.constraints.inverse.constraint import Inverse
 from hybrid.constraints.product.division import Quotient, Remainder
+from hybrid.constraints.table.constraint import Table
 from hybrid.errors import ModelError
 from hybrid.expressions import All, Any, Constraint, Expression, Variable
 from hybrid.model import Model
@@ -18,12 +24,18 @@ __all__ = [
     "Any",
     "Circuit",
     "Constraint",
+    "Cumulative",
+    "CustomConstraint",
+    "Domain",
     "Element",
     "Expression",
+    "GlobalCardinality",
+    "Inverse",
     "Max",
     "Min",
     "Model",
     "ModelError",
+    "NoOverlap",
     "Progress",
     "Quotient",
     "Remainder",
@@ -31,6 +43,7 @@ __all__ = [
     "Solution",
     "Statistics",
     "Status",
+    "Table",
     "Variable",
     "solutions",
     "solve",

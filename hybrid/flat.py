@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.engine.engine import Engine
     from hybrid.lp.relaxation import Relaxation
+    from hybrid.scip.translation import Translation
 
 Number = int | float
 Values = Sequence[Number]
@@ -100,6 +101,10 @@ class Primitive(ABC):
 
     def attach(self, engine: Engine, number: int) -> None:  # noqa: B027
         """Offer the engine primal heuristics or a way to branch."""
+
+    def to_scip(self, translation: Translation) -> None:
+        """Add itself to SCIP's model. Failing rows of its own, SCIP branches until `holds` is content."""
+        translation.check(self)
 
     @abstractmethod
     def to_data(self) -> dict[str, Any]:

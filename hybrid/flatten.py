@@ -132,6 +132,8 @@ class Flattener:
 
     def _variable_for(self, form: Form) -> int:
         scaled = form.integer_sum(self.flat)
+        if scaled is None and form.is_whole(self.flat):
+            raise ModelError("an expression could overflow: it may go beyond 2**53")
         integer = scaled is not None and scaled[1].denominator == 1 and form.constant.denominator == 1
         variable = self.new_variable(*form.bounds(self.flat), integer=integer)
         if not form.is_constant():

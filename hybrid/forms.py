@@ -92,6 +92,15 @@ class Form:
     def is_continuous(self, flat: FlatModel) -> bool:
         return not all(flat.integer[variable] for variable in self.terms)
 
+    def is_whole(self, flat: FlatModel) -> bool:
+        """Whether it is made of integers alone."""
+        weights = (self.constant, *self.terms.values(), *(weight for _, weight in self.lookups))
+        return (
+            not self.is_continuous(flat)
+            and all(weight.denominator == 1 for weight in weights)
+            and all(lookup.table.dtype == np.int64 for lookup, _ in self.lookups)
+        )
+
     def scope(self) -> set[int]:
         return {*self.terms, *(lookup.variable for lookup, _ in self.lookups)}
 

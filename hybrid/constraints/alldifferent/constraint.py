@@ -16,10 +16,12 @@ from hybrid.constraints.base import Global
 from hybrid.cp.store import SMALL_DOMAIN, Store
 from hybrid.expressions import All, Constraint
 from hybrid.flat import FlatModel, LinearSum, Lookup, Primitive, Values
+from hybrid.forms import Form
 
 if TYPE_CHECKING:
     from hybrid.flatten import Flattener
     from hybrid.lp.relaxation import Relaxation
+    from hybrid.scip.translation import Translation
 
 _ONE = np.ones(1, np.int64)
 
@@ -94,6 +96,21 @@ class FlatAllDifferent(Primitive):
         if sum(has_indicators) < 2 or not all(0 < span <= SMALL_DOMAIN for span in spans):
             return False
         return sum(spans) <= 4 * sum(span for span, has in zip(spans, has_indicators, strict=True) if has)
+
+    def to_scip(self, translation: Translation) -> None:
+        if not all(map(translation.is_small, self.variables)):
+            for (first, shift), (second, offset) in combinations(self.terms(), 2):
+                difference = Form({first: 1}, shift) - Form({second: 1}, offset)
+                below, above = translation.one_of(2)
+                translation.require(difference, upper=-1, condition=below)
+                translation.require(difference, lower=1, condition=above)
+            return
+        takers: defaultdict[int, Form] = defaultdict(Form)
+        for variable, offset in self.terms():
+            for value, indicator in translation.indicators(variable).items():
+                takers[value + offset].add_term(indicator, 1)
+        for total in takers.values():
+            translation.require(total, 1 if len(takers) == len(self.variables) else 0, 1)
 
     def to_data(self) -> dict[str, Any]:
         return {"variables": list(self.variables), "offsets": list(self.offsets)}

@@ -25,6 +25,7 @@ from hybrid.forms import Form, exact_bound, ratio
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.flatten import Flattener
+    from hybrid.scip.translation import Translation
 
 
 class Element(Function):
@@ -157,6 +158,12 @@ class FlatElement(Primitive):
 
     def post(self, store: Store) -> None:
         VariableElement(store, self.result, self.index, self.first, self.variables)
+
+    def to_scip(self, translation: Translation) -> None:
+        choices = translation.one_of(len(self.variables))
+        for value, (variable, chosen) in enumerate(zip(self.variables, choices, strict=True), self.first):
+            translation.require(translation.equals(self.index, value) - chosen.form(), 0, 0)
+            translation.require(Form({self.result: 1}) - Form({variable: 1}), 0, 0, chosen)
 
     def to_data(self) -> dict[str, Any]:
         return {"result": self.result, "index": self.index, "first": self.first, "variables": self.variables}

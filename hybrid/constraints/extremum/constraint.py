@@ -19,6 +19,7 @@ from hybrid.forms import Form, ratio
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.flatten import Flattener
+    from hybrid.scip.translation import Translation
 
 
 class Max(Function):
@@ -129,6 +130,13 @@ class FlatExtremum(Primitive):
 
     def post(self, store: Store) -> None:
         Extremum(store, self.result, self.variables, self.offsets, self.sign)
+
+    def to_scip(self, translation: Translation) -> None:
+        choices = translation.one_of(len(self.variables))
+        for variable, offset, chosen in zip(self.variables, self.offsets, choices, strict=True):
+            excess = (Form({self.result: 1}) - Form({variable: 1}, offset)) * self.sign
+            translation.require(excess, lower=0)
+            translation.require(excess, upper=0, condition=chosen)
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -16,6 +16,7 @@ from hybrid.forms import Form, Literal, exact_bound
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.lp.relaxation import Relaxation
+    from hybrid.scip.translation import Translation
 
 LARGEST_BIG_M = 10**7
 """A row that needs more to be switched off would drown in the LP's tolerances."""
@@ -81,6 +82,9 @@ class FlatLinear(Primitive):
         total.lookups = self.total.lookups
         rounded = floor(limit) if limit == ceiling(limit) else math.nextafter(float(limit), sign * math.inf)
         return (total, -math.inf, rounded, big_m) if sign > 0 else (total, rounded, math.inf, big_m)
+
+    def to_scip(self, translation: Translation) -> None:
+        translation.add_row(self)
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, Self
 from hybrid import records
 from hybrid.constraints.not_equal.propagator import NotEqual
 from hybrid.flat import Primitive, Values
-from hybrid.forms import Literal
+from hybrid.forms import Form, Literal
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
+    from hybrid.scip.translation import Translation
 
 
 @dataclass(slots=True, eq=False)
@@ -37,6 +38,15 @@ class FlatNotEqual(Primitive):
 
     def post(self, store: Store) -> None:
         NotEqual(store, self.variables, self.coefficients, self.value, self.condition)
+
+    def to_scip(self, translation: Translation) -> None:
+        total = Form(dict(zip(self.variables, self.coefficients, strict=True)), -self.value)
+        below, above = Literal(translation.new_variable()), Literal(translation.new_variable())
+        translation.require(
+            below.form() + above.form() - (self.condition.form() if self.condition else 1), 0, 0
+        )
+        translation.require(total, upper=-1, condition=below)
+        translation.require(total, lower=1, condition=above)
 
     def to_data(self) -> dict[str, Any]:
         return {

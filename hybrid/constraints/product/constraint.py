@@ -21,6 +21,7 @@ from hybrid.forms import Form, Literal, ratio
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.flatten import Flattener
+    from hybrid.scip.translation import Translation
 
 Range = tuple[Value, Value]
 
@@ -129,6 +130,10 @@ class FlatProduct(Primitive):
 
     def post(self, store: Store) -> None:
         Multiply(store, self.result, self.left, self.right)
+
+    def to_scip(self, translation: Translation) -> None:
+        result, left, right = map(translation.column, self.scope())
+        translation.scip.addCons(left * right - result == 0)
 
     def to_data(self) -> dict[str, Any]:
         return {"result": self.result, "left": self.left, "right": self.right}

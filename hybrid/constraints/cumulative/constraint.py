@@ -1,0 +1,172 @@
+"""`Cumulative` and `NoOverlap`. A task runs from its start up to, but not including, start plus duration."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import TYPE_CHECKING, Any, Self
+
+from hybrid import expressions as logic
+from hybrid import records
+from hybrid.constraints.base import Constraint, Global
+from hybrid.constraints.cumulative.propagator import TimeTable
+from hybrid.constraints.linear import rows
+from hybrid.errors import ModelError
+from hybrid.expressions import Expression, Operand, as_expression, expression_list
+from hybrid.flat import Primitive, Values
+from hybrid.forms import Form
+
+if TYPE_CHECKING:
+    from hybrid.cp.store import Store
+    from hybrid.flatten import Flattener
+    from hybrid.scip.translation import Translation
+
+MOST_ORDERED_PAIRS = 2000
+"""Up to this many pairs of tasks that cannot overlap get a Boolean for their order."""
+
+
+class Cumulative(Global):
+    """At all times, the demands of the running tasks add up to at most the capacity.
+
+    Each argument may hold expressions, and one number may stand for all durations or all demands. Durations,
+    demands and the capacity are not negative. A task of duration zero uses nothing.
+    """
+
+    def __init__(self, starts: Iterable[Any], durations: Any, demands: Any, capacity: Operand) -> None:
+        self.starts = expression_list(starts)
+        self.durations, self.demands = self._amounts(durations, "duration"), self._amounts(demands, "demand")
+        self.capacity = as_expression(capacity)
+        super().__init__([*self.starts, *self.durations, *self.demands, self.capacity])
+
+    def _amounts(self, given: Any, role: str) -> list[Expression]:
+        name, count = type(self).__name__, len(self.starts)
+        amounts = expression_list(given) if isinstance(given, Iterable) else [as_expression(given)] * count
+        if len(amounts) != count:
+            raise ModelError(f"{name} has {count} starts but {len(amounts)} {role}s")
+        for amount in amounts:
+            if amount.model is None and amount.upper < 0:
+                raise ModelError(f"{name} got the negative {role} {amount!r}")
+        return amounts
+
+    def test(self, values: list[int]) -> bool:
+        count = len(self.starts)
+        starts, durations, demands = (values[k * count : (k + 1) * count] for k in range(3))
+        tasks = list(zip(starts, durations, demands, strict=True))
+        return min(values[count:]) >= 0 and all(
+            sum(demand for start, duration, demand in tasks if start <= time < start + duration) <= values[-1]
+            for time in set(starts)
+        )
+
+    def flatten(self, flattener: Flattener) -> None:
+        starts, durations, demands, [capacity] = (
+            [flattener.variable(expression) for expression in group]
+            for group in (self.starts, self.durations, self.demands, [self.capacity])
+        )
+        for variable in (*durations, *demands, capacity):
+            flattener.restrict(variable, 0, math.inf)
+        flattener.post(FlatCumulative(starts, durations, demands, capacity))
+        self._order_pairs(flattener, durations, demands, capacity)
+
+    def _order_pairs(
+        self, flattener: Flattener, durations: list[int], demands: list[int], capacity: int
+    ) -> None:
+        """Deciding which of two tasks goes first proves far more than trying start times does."""
+        lower, room = flattener.flat.lower, flattener.flat.upper[capacity]
+        tasks = [task for task, duration in enumerate(durations) if lower[duration] > 0]
+        pairs = []
+        for first, second in combinations(tasks, 2):
+            if lower[demands[first]] + lower[demands[second]] > room:
+                pairs.append((first, second))
+                if len(pairs) > MOST_ORDERED_PAIRS:
+                    return
+        starts: list[Form] = [flattener.form(start) for start in self.starts]
+        ends = [start + flattener.form(length) for start, length in zip(starts, self.durations, strict=True)]
+        for first, second in pairs:
+            before = flattener.new_literal()
+            rows.post(flattener, ends[first] - starts[second], "<=", before)
+            rows.post(flattener, ends[second] - starts[first], "<=", before.negated())
+
+    def decompose(self) -> Constraint:
+        tasks = list(zip(self.starts, self.durations, self.demands, strict=True))
+        loads = [
+            sum(((start <= time) & (time < start + duration)) * demand for start, duration, demand in tasks)
+            for time in self.starts
+        ]
+        amounts = self.expressions[len(tasks) :]
+        return logic.All([amount >= 0 for amount in amounts], [load <= self.capacity for load in loads])
+
+
+class NoOverlap(Cumulative):
+    """No two tasks run at the same time. A task of duration zero may lie anywhere."""
+
+    def __init__(self, starts: Iterable[Any], durations: Any) -> None:
+        super().__init__(starts, durations, 1, 1)
+
+
+@dataclass(slots=True, eq=False)
+class FlatCumulative(Primitive):
+    """`Cumulative` over variables, of which only the starts may be negative."""
+
+    kind = "cumulative"
+    starts: list[int]
+    durations: list[int]
+    demands: list[int]
+    capacity: int
+
+    def scope(self) -> Sequence[int]:
+        return [*self.starts, *self.durations, *self.demands, self.capacity]
+
+    def holds(self, values: Values) -> bool:
+        if any(values[variable] < 0 for variable in (*self.durations, *self.demands, self.capacity)):
+            return False
+        changes = []
+        for start, duration, demand in zip(self.starts, self.durations, self.demands, strict=True):
+            changes += [(values[start], values[demand]), (values[start] + values[duration], -values[demand])]
+        load: float = 0
+        for _, change in sorted(changes):
+            load += change
+            if load > values[self.capacity]:
+                return False
+        return True
+
+    def post(self, store: Store) -> None:
+        TimeTable(store, self.starts, self.durations, self.demands, self.capacity)
+
+    def to_scip(self, translation: Translation) -> None:
+        """The load can only rise when a task starts, so there is one row for each start."""
+        lower, upper = translation.flat.lower, translation.flat.upper
+        for variable in (*self.durations, *self.demands, self.capacity):
+            translation.require(Form({variable: 1}), lower=0)
+        for moment in self.starts:
+            load = Form({self.capacity: -1})
+            for start, duration, demand in zip(self.starts, self.durations, self.demands, strict=True):
+                waiting, running, done = translation.one_of(3)
+                lead = Form({start: 1}) - Form({moment: 1})
+                translation.require(lead, lower=1, condition=waiting)
+                translation.require(lead + Form({duration: 1}), upper=0, condition=done)
+                if lower[demand] == upper[demand]:
+                    load.add(running.form(), int(lower[demand]))
+                else:
+                    use = translation.new_variable(0, max(upper[demand], 0))
+                    translation.require(Form({use: 1, demand: -1}), lower=0, condition=running)
+                    load.add_term(use, 1)
+            translation.require(load, upper=0)
+
+    def to_data(self) -> dict[str, Any]:
+        return {
+            "starts": self.starts,
+            "durations": self.durations,
+            "demands": self.demands,
+            "capacity": self.capacity,
+        }
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        starts, durations, demands = (
+            records.integers(data[key]) for key in ("starts", "durations", "demands")
+        )
+        if not len(starts) == len(durations) == len(demands):
+            raise ValueError("a cumulative needs a duration and a demand for each start")
+        return cls(starts, durations, demands, records.integer(data["capacity"]))

@@ -1,0 +1,1 @@
+"""Two permutations that undo each other."""

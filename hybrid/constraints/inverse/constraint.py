@@ -1,0 +1,94 @@
+"""`Inverse`: two permutations that undo each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from hybrid import records
+from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
+from hybrid.constraints.base import Constraint, Global
+from hybrid.constraints.element.constraint import Element
+from hybrid.constraints.inverse.propagator import Channel
+from hybrid.errors import ModelError
+from hybrid.expressions import All, expression_list
+from hybrid.flat import Primitive, Values
+from hybrid.forms import Form
+
+if TYPE_CHECKING:
+    from hybrid.cp.store import Store
+    from hybrid.flatten import Flattener
+    from hybrid.scip.translation import Translation
+
+
+class Inverse(Global):
+    """`forward[i] == j` exactly when `backward[j] == i`, with all values from 0 to the length less one."""
+
+    def __init__(self, forward: Iterable[Any], backward: Iterable[Any]) -> None:
+        self.forward, self.backward = expression_list(forward), expression_list(backward)
+        if len(self.forward) != len(self.backward):
+            raise ModelError(f"Inverse needs equal lengths, not {len(self.forward)} and {len(self.backward)}")
+        super().__init__(self.forward + self.backward)
+
+    def test(self, values: list[int]) -> bool:
+        count = len(self.forward)
+        return all(0 <= j < count and values[count + j] == i for i, j in enumerate(values[:count]))
+
+    def flatten(self, flattener: Flattener) -> None:
+        count = len(self.forward)
+        if not count:
+            return
+        terms = [flattener.offset_variable(expression) for expression in self.expressions]
+        variables, offsets = [variable for variable, _ in terms], [offset for _, offset in terms]
+        for variable, offset in terms:
+            flattener.restrict(variable, -offset, count - 1 - offset)
+        flattener.post(FlatInverse(variables, offsets))
+        flattener.post(FlatAllDifferent(variables[:count], offsets[:count]))
+        # The same pruning again, but the LP gets rows for whichever side has the costs.
+        flattener.post(FlatAllDifferent(variables[count:], offsets[count:]))
+
+    def decompose(self) -> Constraint:
+        return All(Element(self.backward, j) == i for i, j in enumerate(self.forward))
+
+
+@dataclass(slots=True, eq=False)
+class FlatInverse(Primitive):
+    """The terms `variables[k] + offsets[k]` are a permutation of 0 to n - 1, and then its inverse."""
+
+    kind = "inverse"
+    variables: list[int]
+    offsets: list[int]
+
+    def scope(self) -> Sequence[int]:
+        return self.variables
+
+    def holds(self, values: Values) -> bool:
+        terms = [int(values[v]) + offset for v, offset in zip(self.variables, self.offsets, strict=True)]
+        count = len(terms) // 2
+        return sorted(enumerate(terms[:count])) == sorted((i, j) for j, i in enumerate(terms[count:]))
+
+    def post(self, store: Store) -> None:
+        Channel(store, self.variables, self.offsets)
+
+    def to_scip(self, translation: Translation) -> None:
+        terms = list(zip(self.variables, self.offsets, strict=True))
+        count = len(terms) // 2
+        for variable, offset in terms:
+            translation.require(
+                Form.total(translation.equals(variable, k - offset) for k in range(count)), 1, 1
+            )
+        for i, (forward, shift) in enumerate(terms[:count]):
+            for j, (backward, offset) in enumerate(terms[count:]):
+                difference = translation.equals(forward, j - shift) - translation.equals(backward, i - offset)
+                translation.require(difference, 0, 0)
+
+    def to_data(self) -> dict[str, Any]:
+        return {"variables": self.variables, "offsets": self.offsets}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        variables, offsets = records.integers(data["variables"]), records.integers(data["offsets"])
+        if len(variables) != len(offsets) or len(variables) % 2:
+            raise ValueError("an inverse needs two halves of one length, and an offset for each variable")
+        return cls(variables, offsets)
