@@ -122,7 +122,7 @@ class RandomModel:
             self.add_integer()
         for _ in range(rng.randint(1, 2) if continuous else 0):
             self.add_real()
-        # Most constraints are kept only if this point satisfies them, or nearly all models would be infeasible.
+        # Most constraints are kept only if this point satisfies them, or few models would be feasible.
         points = (tuple(map(rng.choice, self.candidates)) for _ in range(200))
         self.planted = next(filter(self.allows, points), None)
         for _ in range(rng.randint(0, 2) if tour_cost else rng.randint(1, 4)):

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 
-from hybrid.cp.store import BOUNDS, Propagator, Store
+from hybrid.cp.store import BOUNDS, REMOVED, Propagator, Store
 
 _INFINITY = float("inf")
 # Doubles multiply integers exactly up to here, and their quotients round to the right integers.
@@ -21,8 +21,8 @@ class Multiply(Propagator):
     def __init__(self, store: Store, result: int, left: int, right: int) -> None:
         super().__init__(store, 0)
         self.result, self.left, self.right = result, left, right
-        for variable in (result, left, right):
-            store.subscribe(self, variable, BOUNDS)
+        for variable, events in ((result, REMOVED), (left, BOUNDS), (right, BOUNDS)):
+            store.subscribe(self, variable, events)
 
     def propagate(self) -> bool:
         store, result, left, right = self.store, self.result, self.left, self.right
