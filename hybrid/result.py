@@ -14,6 +14,8 @@ from hybrid.errors import ModelError
 from hybrid.expressions import Expression, as_expression
 
 if TYPE_CHECKING:
+    import networkx
+
     from hybrid.model import Model
 
 
@@ -146,6 +148,36 @@ class Result(Solution):
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def tree_graph(self) -> networkx.DiGraph:
+        """`tree` as a graph. Its nodes are positions in `tree`, with the fields of `TreeNode` as attributes.
+
+        A field that is None is left out, so that networkx can write the graph as GraphML.
+        """
+        import networkx
+
+        graph = networkx.DiGraph()
+        for position, node in enumerate(self.tree):
+            graph.add_node(position, **{key: value for key, value in vars(node).items() if value is not None})
+            if node.parent is not None:
+                graph.add_edge(node.parent, position, label=node.label)
+        return graph
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "status": self.status + " (interrupted)" * self.interrupted,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": None if self.gap is None else f"{self.gap:.2%}",
+            "seconds": f"{self.stats.seconds:.2f}",
+            "nodes": f"{self.stats.nodes:,}",
+            "fails": f"{self.stats.fails:,}",
+            "discrepancy": self.stats.discrepancy,
+        }
+        rows = (
+            f"<tr><th>{key}</th><td>{value}</td></tr>" for key, value in facts.items() if value is not None
+        )
+        return f"<table>{''.join(rows)}</table>"
 
     def __repr__(self) -> str:
         return (

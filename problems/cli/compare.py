@@ -139,4 +139,4 @@ class _Table:
         if report and self.runs:
             from problems.report import write_comparison
 
-            write_comparison(report, self.results, warnings=self.faults)
+            write_comparison(report, self.results, alerts=self.faults)
