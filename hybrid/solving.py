@@ -88,6 +88,7 @@ def solve(
         relaxation=relaxation,
         heuristics=heuristics,
         edges=strategy.own_split and relaxation == "auto",
+        decompose=bool(strategy.decompose),
         seed=int(seed),
     )
     return run(monitor, strategy, settings, start)

@@ -37,6 +37,8 @@ class Settings:
     edges: Whether symmetric tours may use edge columns. Only the engine's own split branches on them.
     certifying: Whether to keep to inferences that a certificate can hold.
     enumerating: Whether every solution is wanted: leaves go to `Engine.leaves`, and nothing dominates.
+    decompose: Whether the good subdomains are also searched apart, for early solutions.
+    nested: Whether this search serves a heuristic of another, and so starts none of its own.
     """
 
     relaxation: str = "auto"
@@ -44,6 +46,8 @@ class Settings:
     edges: bool = True
     certifying: bool = False
     enumerating: bool = False
+    decompose: bool = False
+    nested: bool = False
     seed: int = 0
 
 
@@ -121,6 +125,10 @@ class Engine(NodeDomains):
         store.constraint = -1
         if model.objective is not None and not self._lp_covers_objective():
             self._limit = post_at_most(store, model.objective.total, model.objective.integral)
+        if settings.heuristics:
+            from hybrid.heuristics.choice import general_heuristics  # which builds engines itself
+
+            self.heuristics += general_heuristics(self)
 
     def _wants_lp(self) -> bool:
         """Without an objective, an LP pays only for rows that propagation handles badly."""

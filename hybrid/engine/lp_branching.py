@@ -43,10 +43,10 @@ class FractionalBrancher:
             return None
         values = np.asarray(lp.values)[candidates]
         distances = np.stack([values - np.floor(values), np.ceil(values) - values], axis=1)
-        gains = self._estimate(candidates) * distances
+        gains = self.estimate(candidates) * distances
         best = self._choose(candidates, distances, gains)
         column, value = int(candidates[best]), float(values[best])
-        decisions = self._decisions(column, value)
+        decisions = self.decisions(column, value)
         down, up = gains[best].tolist()
         up_first = down == math.inf or (up < math.inf and distances[best, 1] < 0.7)
         directions = [1, 0] if up_first else [0, 1]
@@ -55,7 +55,7 @@ class FractionalBrancher:
         ]
         return [decisions[way] for way in directions]
 
-    def _estimate(self, candidates: Ints) -> Floats:
+    def estimate(self, candidates: Ints) -> Floats:
         """Gains a unit, downwards and upwards. A column never tried gets the average."""
         table = self.relaxation.columns.pseudo_costs
         totals = table.sum(axis=0)
@@ -104,7 +104,7 @@ class FractionalBrancher:
             row[2 * way] += max(unit_gain, 0)
             row[2 * way + 1] += 1
 
-    def _decisions(self, column: int, value: float) -> tuple[Decision, Decision]:
+    def decisions(self, column: int, value: float) -> tuple[Decision, Decision]:
         """Down, then up."""
         columns = self.relaxation.columns
         kind, variable, taken = columns.key(column)

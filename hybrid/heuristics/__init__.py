@@ -1,0 +1,1 @@
+"""Primal heuristics for any model: rounding, diving, and searches of restricted copies."""

@@ -1,0 +1,25 @@
+"""Which of the general heuristics a search gets."""
+
+from __future__ import annotations
+
+from hybrid.engine.engine import Engine
+from hybrid.engine.heuristics import Heuristic
+from hybrid.heuristics.decomposition import Decomposition
+from hybrid.heuristics.diving import Diving
+from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
+
+
+def general_heuristics(engine: Engine) -> list[Heuristic]:
+    relaxation, settings = engine.relaxation, engine.settings
+    is_tour = relaxation is not None and len(relaxation.owner_of) == len(engine.model.lower)
+    if is_tour and engine.lp_is_exact:
+        # Tours have a heuristic of their own, which only side constraints can defeat.
+        return [Diving(engine, until_solved=True)] if engine.lp_brancher is not None else []
+    found: list[Heuristic] = []
+    if engine.lp_brancher is not None and (engine.lp_is_exact or engine.model.objective is not None):
+        found.append(Diving(engine))
+    if engine.model.objective is not None and not settings.nested:
+        if settings.decompose and relaxation is not None:
+            found.append(Decomposition(engine))
+        found.append(NeighbourhoodSearch(engine))
+    return found

@@ -1,0 +1,77 @@
+"""Decomposition-based search as a source of early solutions: the best subproblem first, then wider ones."""
+
+from __future__ import annotations
+
+from hybrid.engine.engine import Engine
+from hybrid.engine.heuristics import Heuristic
+from hybrid.heuristics.restriction import RestrictedSearch
+from hybrid.heuristics.subdomains import LPSolution, keep_good_subdomains
+
+_LEAST_EFFORT = 5_000
+_FIRST_PATIENCE = 60_000
+
+
+class Decomposition(Heuristic):
+    """Searches the subproblem in which every variable keeps to its good subdomain at the root.
+
+    At discrepancy 0 that is the LP's support. Each further level admits twice as many of the values that rank
+    next by reduced cost. A level ends when it is exhausted, or has gone without a solution for too long.
+    """
+
+    share = 1.0
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.discrepancy = 0
+        self._root: LPSolution | None = None
+        self._search: RestrictedSearch | None = None
+        self._last_success = 0.0
+
+    def run(self, effort: float) -> None:
+        engine = self.engine
+        if self._root is None and engine.guide is not None:
+            self._root = LPSolution(engine.guide)
+        if effort < _LEAST_EFFORT:
+            return
+        end = engine.effort + effort
+        while self.share and engine.effort < end and not engine.is_settled:
+            if self._search is None:
+                self._open_level()
+            else:
+                self._advance(self._search, end - engine.effort)
+
+    def _open_level(self) -> None:
+        engine = self.engine
+        if self._root is None:
+            self.share = 0
+            return
+        width = (2**self.discrepancy - 1) * max(8, len(self._root.levels) // 50)
+        if engine.path:
+            engine.return_to(0)
+        engine.spend(200 + len(self._root.levels))
+        with engine.aside():
+            unfixed = int((engine.sizes - 1).clip(0, 100).sum())
+            if 2 * width > unfixed or not keep_good_subdomains(engine, self._root, width):
+                # What is left is about as hard as the whole problem.
+                self.share = 0
+            elif engine.propagate():
+                self._search, self._last_success = RestrictedSearch(engine), 0.0
+            else:
+                self.discrepancy += 1
+
+    def _advance(self, search: RestrictedSearch, effort: float) -> None:
+        improvements, outer = search.improvements, self.engine.discrepancy
+        self.engine.discrepancy = self.discrepancy
+        try:
+            search.run(effort)
+        finally:
+            self.engine.discrepancy = outer
+        if search.improvements > improvements:
+            self._last_success = search.spent
+            self.reward()
+        patience = _FIRST_PATIENCE * 2**self.discrepancy
+        if search.finished or search.spent > self._last_success + patience:
+            if not search.finished and not search.improvements:
+                self.penalise(0.5)
+            self._search = None
+            self.discrepancy += 1

@@ -1,0 +1,136 @@
+"""From an LP solution to an integral one: rounding with propagation, and diving with the LP."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from branching import Decision, Node
+from hybrid.engine.engine import Engine
+from hybrid.engine.heuristics import Heuristic
+from hybrid.heuristics.subdomains import LPSolution
+from hybrid.lp.columns import EDGE, INDICATOR
+from relaxations.arrays import Floats, Ints
+
+_LEAST_EFFORT = 2_000
+_RULES = ("locks", "upwards", "guided", "pseudo-costs", "nearest")
+_MOST_BACKTRACKS = 10
+
+
+class Diving(Heuristic):
+    """Rounds one column, solves the LP again, and so on down. Each dive takes the next of `_RULES`."""
+
+    share = 0.3
+
+    def __init__(self, engine: Engine, *, until_solved: bool = False) -> None:
+        assert engine.relaxation is not None and engine.lp_brancher is not None and engine.bounder is not None
+        self.engine, self.until_solved = engine, until_solved
+        self.relaxation, self.brancher, self.bounder = engine.relaxation, engine.lp_brancher, engine.bounder
+        self.dives = 0
+
+    def run(self, effort: float) -> None:
+        engine = self.engine
+        if self.until_solved and engine.incumbent.values is not None:
+            self.share = 0
+        if effort < _LEAST_EFFORT or not self.share:
+            return
+        objective = engine.objective
+        if self.dives % 2 and engine.path:
+            engine.return_to(0)
+        try:
+            with engine.aside():
+                self._dive(_RULES[self.dives % len(_RULES)], engine.effort + 10 * effort + self.earned)
+        finally:
+            engine.guide = None
+        self.dives += 1
+        if engine.objective < objective:
+            self.reward(most=0.3)
+        else:
+            self.penalise(0.8 if objective < math.inf else 0.95)
+
+    def _dive(self, rule: str, end: float) -> None:
+        engine, store = self.engine, self.engine.store
+        objective = engine.objective
+        if not self._bound():
+            return
+        if self.dives < 2 or objective == math.inf:
+            round_and_propagate(engine, LPSolution(self.relaxation))
+            if not self._bound():
+                return
+        # For each level of the store, the side that has not been tried.
+        others: list[tuple[int, Decision]] = []
+        backtracks, objective = 0, engine.objective
+        while engine.effort < end and (candidates := self.relaxation.columns.fractional()):
+            decision, other = self._choose(rule, np.array(candidates, np.int64))
+            others.append((store.level, other))
+            store.push()
+            while not (engine.apply(decision) and self._bound()):
+                backtracks += 1
+                if not others or backtracks > _MOST_BACKTRACKS or engine.objective < objective:
+                    return
+                level, decision = others.pop()
+                store.pop_to(level)
+
+    def _bound(self) -> bool:
+        engine = self.engine
+        engine.guide = None
+        engine.spend(60)
+        return engine.propagate() and self.bounder.tighten(Node(Node())) and engine.guide is not None
+
+    def _choose(self, rule: str, candidates: Ints) -> tuple[Decision, Decision]:
+        """The side to take, and the other."""
+        engine, lp = self.engine, self.relaxation.lp
+        values = np.asarray(lp.values)[candidates]
+        fractions = values - np.floor(values)
+        scores: Floats = np.stack([fractions, 1 - fractions], axis=1)
+        kinds, variables, taken = self.relaxation.columns.table[candidates, :3].T
+        if rule == "guided" and engine.incumbent.values is not None and not (kinds == EDGE).any():
+            best = np.array([engine.incumbent.values[variable] for variable in variables.tolist()], float)
+            upwards = np.where(kinds == INDICATOR, best == taken, best) > values
+            scores += np.stack([upwards, ~upwards], axis=1)
+        elif rule == "upwards":
+            scores[:, 0] += 1
+        elif rule == "locks":
+            scores += self._locks()[candidates]
+        elif rule == "pseudo-costs":
+            gains = self.brancher.estimate(candidates) * scores + 1e-9
+            scores *= gains / gains[:, ::-1]
+        # Rounding off a sliver changes too little to be worth an LP.
+        scores += 0.5 * (np.minimum(fractions, 1 - fractions) < 0.01)[:, None]
+        scores *= 1 + 0.01 * engine.random.random(scores.shape)
+        place, way = divmod(int(scores.argmin()), 2)
+        decisions = self.brancher.decisions(int(candidates[place]), float(values[place]))
+        return decisions[way], decisions[1 - way]
+
+    def _locks(self) -> Floats:
+        """For each column, how many rows a step down may break, and how many a step up."""
+        lp = self.relaxation.lp
+        rows, positive = np.asarray(lp.entry_row), np.asarray(lp.entry_value) > 0
+        floored, capped = np.isfinite(lp.row_lower)[rows], np.isfinite(lp.row_upper)[rows]
+        sides = np.where(positive, floored, capped), np.where(positive, capped, floored)
+        self.engine.spend(0.02 * lp.entry_count)
+        return np.stack(
+            [np.bincount(lp.entry_column, side, lp.column_count) for side in sides], axis=1, dtype=float
+        )
+
+
+def round_and_propagate(engine: Engine, solution: LPSolution) -> bool:
+    """Fix the variables to the LP's values, the largest and surest first. Whether that gave a better solution."""
+    store = engine.store
+    nearest = np.rint(solution.levels)
+    order = np.lexsort((np.abs(solution.levels - nearest), solution.levels < 1e-6, nearest == 0))
+    order = order[~solution.is_indicator[order] | (solution.levels[order] > 1e-6)]
+    wanted = np.where(solution.is_indicator, solution.values, nearest.clip(-(2**53), 2**53)).astype(np.int64)
+    engine.spend(3 * len(order))
+    with engine.aside():
+        for variable, value in zip(solution.variables[order].tolist(), wanted[order].tolist(), strict=True):
+            if store.is_fixed(variable):
+                continue
+            value = min(max(value, store.lower[variable]), store.upper[variable])
+            store.push()
+            if not (store.assign(variable, value) and store.propagate()):
+                store.pop_to(store.level - 1)
+                if not (store.remove(variable, value) and store.propagate()):
+                    return False
+        return engine.complete({})

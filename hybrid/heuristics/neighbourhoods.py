@@ -1,0 +1,138 @@
+"""Large neighbourhood search: restricted copies of the model around the incumbent, adaptive in size."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hybrid.engine.engine import Engine
+from hybrid.engine.heuristics import Heuristic
+from hybrid.flat import Values
+from hybrid.heuristics.restriction import RestrictedSearch
+from hybrid.heuristics.subdomains import LPSolution, keep_good_subdomains
+from relaxations.arrays import Ints
+
+_LEAST_EFFORT = 15_000
+_FIRST_BUDGET = 40_000
+
+
+@dataclass
+class _Neighbourhood:
+    """`narrow` restricts the store around a solution; a larger `size`, between 0 and 1, leaves more free."""
+
+    narrow: Callable[[Values, float], None]
+    size: float
+    tries: int = 0
+    successes: int = 0
+    spent: float = 0.0
+
+
+class NeighbourhoodSearch(Heuristic):
+    """A neighbourhood grows when its search ends empty-handed, and shrinks when that runs out of effort."""
+
+    share = 0.4
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.budget = float(_FIRST_BUDGET)
+        self._solution: LPSolution | None = None
+        self._neighbourhoods = [_Neighbourhood(self._free_related, 0.25)]
+        if engine.relaxation is not None:
+            self._neighbourhoods.insert(0, _Neighbourhood(self._follow_relaxation, 0.3))
+
+    def run(self, effort: float) -> None:
+        engine, relaxation = self.engine, self.engine.relaxation
+        if relaxation is not None and relaxation.solved and (effort >= _LEAST_EFFORT or not engine.nodes):
+            self._solution = LPSolution(relaxation)
+        end = engine.effort + effort - _LEAST_EFFORT
+        while engine.incumbent.values is not None and engine.effort < end and not engine.is_settled:
+            chosen = min(self._neighbourhoods, key=lambda each: each.spent / (1 + each.successes))
+            before = engine.effort
+            self._search(chosen, engine.incumbent.values)
+            chosen.spent += engine.effort - before
+
+    def _search(self, neighbourhood: _Neighbourhood, centre: Values) -> None:
+        engine = self.engine
+        if engine.path:
+            engine.return_to(0)
+        engine.spend(500 + 3 * engine.store.count)
+        with engine.aside():
+            neighbourhood.narrow(centre, neighbourhood.size)
+            search = RestrictedSearch(engine) if engine.propagate() else None
+        if search is not None:
+            budget = max(self.budget, 3 * search.spent)
+            improvements = -1
+            while search.improvements > improvements and not search.finished:
+                improvements = search.improvements
+                search.run(budget)
+        neighbourhood.tries += 1
+        step = 1 + max(0.6 * 0.9**neighbourhood.tries, 0.1)
+        if search is not None and search.improvements:
+            neighbourhood.successes += 1
+            self.reward()
+        elif search is None or search.finished:
+            neighbourhood.size = min(neighbourhood.size * step, 0.9)
+            self.penalise(0.99 if search is None else 0.93)
+        else:
+            neighbourhood.size = max(neighbourhood.size / step, 0.002)
+            self.budget *= 1.1
+            self.penalise(0.85)
+
+    def _follow_relaxation(self, centre: Values, size: float) -> None:
+        """RINS (Danna, Rothberg and Le Pape), widened by reduced costs or narrowed at random to fit the size."""
+        engine, solution = self.engine, self._solution
+        if solution is None:
+            return self._free_related(centre, size)
+        is_open = solution.open_columns(engine)
+        differing = np.flatnonzero(is_open & (np.abs(solution.levels - solution.levels_of(centre)) > 1e-3))
+        width = int(size * np.count_nonzero(is_open)) - len(differing)
+        keep_good_subdomains(engine, solution, max(width, 0), around=centre, noise=0.7)
+        if width < 0:
+            self._fix(solution.variables[engine.random.permutation(differing)[:-width]], centre)
+
+    def _free_related(self, centre: Values, size: float) -> None:
+        """Free the variables of a few constraints that meet, and fix the user's other variables."""
+        engine, random = self.engine, self.engine.random
+        scopes, memberships = self._graph
+        users = engine.model.user_variables
+        fixable = (engine.sizes > 1) & (np.arange(engine.store.count) < users)
+        count = int(np.count_nonzero(fixable))
+        wanted = left = max(int(size * count), min(count, 2))
+        reached: list[int] = []
+        seen: set[int] = set()
+        for _ in range(3 * wanted):
+            if left <= 0:
+                break
+            if not reached or random.random() < 0.1:
+                reached.append(int(random.choice(np.flatnonzero(fixable))))
+                fixable[reached[-1]] = False
+                left -= 1
+            constraints = memberships[reached[random.integers(len(reached))]]
+            if constraints and (number := constraints[random.integers(len(constraints))]) not in seen:
+                seen.add(number)
+                scope = random.permutation(scopes[number])
+                freed = scope[fixable[scope]][: max(min(left, wanted // 3 + 1), 0)]
+                fixable[freed] = False
+                left -= len(freed)
+                reached += freed.tolist() + scope[:2].tolist()
+        engine.spend(10 * len(reached))
+        self._fix(np.flatnonzero(fixable), centre)
+
+    def _fix(self, variables: Ints, centre: Values) -> None:
+        """A variable that has lost its value, to the cutoff, stays free."""
+        for variable in variables.tolist():
+            self.engine.store.assign(variable, int(centre[variable]))
+
+    @cached_property
+    def _graph(self) -> tuple[list[Ints], list[list[int]]]:
+        """The variables of each constraint, and the constraints of each variable."""
+        model = self.engine.model
+        scopes = [np.unique(np.array(constraint.scope(), np.int64)) for constraint in model.constraints]
+        memberships: list[list[int]] = [[] for _ in model.lower]
+        for number, scope in enumerate(scopes):
+            for variable in scope.tolist():
+                memberships[variable].append(number)
+        return scopes, memberships
