@@ -9,7 +9,7 @@ from branching.dbs import DBS
 from branching.node import Decision, Node
 from branching.space import Space
 from branching.subproblems import IterativeBroadening, Labelling
-from branching.trees import BroadeningTree, GenerationTree, LabellingTree
+from branching.trees import BroadeningTree, GenerationTree, LabellingTree, StaticPartition
 
 
 class Search:
@@ -19,6 +19,8 @@ class Search:
         space: What is searched.
         strategy: How. Its stop criterion needs a `Progress`, so the caller turns that into `stop`.
         frontier: The open nodes to start from, where that is not a new root.
+        dive: More open nodes, to be finished depth-first and in this order before any other.
+        static_partition: That of the search which the open nodes come from.
         stop: Called with the next node before it is entered. True ends `run`, and leaves the node open.
         on_node: Called with each entered node once it is closed or expanded.
 
@@ -33,6 +35,8 @@ class Search:
         strategy: DBS,
         *,
         frontier: Iterable[Node] | None = None,
+        dive: Sequence[Node] = (),
+        static_partition: StaticPartition | None = None,
         stop: Callable[[Node], bool] | None = None,
         on_node: Callable[[Node], object] | None = None,
     ) -> None:
@@ -43,9 +47,12 @@ class Search:
         self.complete = True
         self.abandoned_bound = math.inf
         nodes = [Node()] if frontier is None else list(frontier)
-        tree = GenerationTree(space, None, strategy)
+        tree = self._outermost = GenerationTree(space, None, strategy)
+        if static_partition is not None:
+            tree.adopt(static_partition)
         tree.frontier.extend(node for node in nodes if not node.inside)
         tree.frontier.stack.extend(node for node in reversed(nodes) if node.inside)
+        tree.frontier.stack.extend(reversed(dive))
         self._trees: list[GenerationTree | LabellingTree] = [tree]
         # Taken from the last tree, and open until it has been dealt with in full.
         self._selected: Node | None = None
@@ -133,6 +140,15 @@ class Search:
     def finished(self) -> bool:
         """Whether no node is open."""
         return not self._uncovered() and not any(len(tree.frontier) for tree in self._trees)
+
+    @property
+    def static_partition(self) -> StaticPartition | None:
+        return self._outermost.static_partition
+
+    @property
+    def is_broadening(self) -> bool:
+        """Whether iterative broadening is under way, whose passes so far `open_nodes` does not record."""
+        return bool(self._trees) and isinstance(self._trees[-1], BroadeningTree)
 
     def bound(self) -> float:
         """The least bound of an open or abandoned node; infinite if there is none."""

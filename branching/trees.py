@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from branching import subdomains
 from branching.dbs import DBS
@@ -17,6 +17,13 @@ from branching.selectors import DepthFirst
 from branching.space import Space
 from branching.subdomains import Ranking, Subdomain
 from branching.subproblems import IterativeBroadening, Labelling
+
+
+class StaticPartition(NamedTuple):
+    """What a static strategy decides at the root: each variable's subdomains, and the discrepancy bounds."""
+
+    parts: dict[int, list[Subdomain]]
+    bounds: Sequence[float]
 
 
 class Tree:
@@ -83,9 +90,17 @@ class GenerationTree(Tree):
         self._depth_bound = (
             math.inf if strategy.depth is None else strategy.depth + (root.depth if root else 0)
         )
+        self.static_partition: StaticPartition | None = None
         self._static: dict[int, list[Subdomain]] = {}
         self._good: dict[int, Subdomain] = {}
         self._discrepancy_bounds: Sequence[float] = ()
+
+    def adopt(self, partition: StaticPartition) -> None:
+        """Split by this partition, which may come from another search of the same root."""
+        self.static_partition = partition
+        self._static = dict(partition.parts)
+        self._good = {variable: parts[0] for variable, parts in self._static.items() if len(parts) == 2}
+        self._discrepancy_bounds = partition.bounds
 
     def at_depth_bound(self, node: Node) -> bool:
         # Nodes from inside a subproblem reach the outermost tree when a search is resumed or shared out.
@@ -132,17 +147,17 @@ class GenerationTree(Tree):
 
     def _partition_statically(self) -> None:
         space = self.space
-        self._static = {
+        static = {
             variable: subdomains.partition(
                 self._partitioner, variable, subdomains.rank(self._ranker, space, variable)
             )
             for variable in space.unfixed()
             if space.is_small(variable)
         }
-        two_way = all(len(parts) <= 2 for parts in self._static.values())
+        self.adopt(StaticPartition(static, ()))
+        two_way = all(len(parts) <= 2 for parts in static.values())
         if self.root is None and self.strategy.discrepancy_bound and two_way:
-            self._good = {variable: parts[0] for variable, parts in self._static.items() if len(parts) == 2}
-            self._discrepancy_bounds = list(space.discrepancy_bounds(dict(self._good)))
+            self.adopt(StaticPartition(static, list(space.discrepancy_bounds(dict(self._good)))))
 
     def _apply_discrepancy_bound(self, children: Sequence[Node]) -> None:
         """Raise the second child's bound by the number of variables that its path keeps from good values.

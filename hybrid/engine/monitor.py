@@ -38,10 +38,17 @@ class Controls:
 
 
 class Counts(Protocol):
-    nodes: int
-    fails: int
-    discrepancy: int | None
-    root_bound: float
+    @property
+    def nodes(self) -> int: ...
+
+    @property
+    def fails(self) -> int: ...
+
+    @property
+    def discrepancy(self) -> int | None: ...
+
+    @property
+    def root_bound(self) -> float: ...
 
 
 @dataclass
