@@ -12,6 +12,7 @@ from hybrid.constraints.extremum.constraint import Max, Min
 from hybrid.constraints.inverse.constraint import Inverse
 from hybrid.constraints.product.division import Quotient, Remainder
 from hybrid.constraints.table.constraint import Table
+from hybrid.constraints.time_windows.constraint import TimeWindows
 from hybrid.errors import ModelError
 from hybrid.expressions import All, Any, Constraint, Expression, Variable
 from hybrid.model import Model
@@ -44,6 +45,7 @@ __all__ = [
     "Statistics",
     "Status",
     "Table",
+    "TimeWindows",
     "Variable",
     "solutions",
     "solve",

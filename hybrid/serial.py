@@ -18,6 +18,7 @@ from hybrid.constraints.linear.constraint import FlatLinear
 from hybrid.constraints.not_equal.constraint import FlatNotEqual
 from hybrid.constraints.product.constraint import FlatProduct
 from hybrid.constraints.table.constraint import FlatTable
+from hybrid.constraints.time_windows.constraint import FlatTimeWindows
 from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
 from hybrid.exact import LARGEST, finite_size
@@ -33,6 +34,7 @@ _CLASSES: list[type[Primitive]] = [
     FlatNotEqual,
     FlatProduct,
     FlatTable,
+    FlatTimeWindows,
 ]
 PRIMITIVES = {primitive.kind: primitive for primitive in _CLASSES}
 """Every kind of primitive that can be stored."""

@@ -11,6 +11,7 @@ from hybrid.constraints.circuit.propagator import ConnectivityPropagator, PathPr
 from hybrid.cp.store import SMALL_DOMAIN, Store
 from hybrid.errors import ModelError
 from hybrid.flat import Primitive, Values
+from hybrid.forms import Form
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
@@ -39,7 +40,9 @@ class Circuit(Global):
         successors = [flattener.variable(expression) for expression in self.expressions]
         for variable in successors:
             flattener.restrict(variable, 0, len(successors) - 1)
-        if successors:
+        # Time windows imply their circuit, which the user may have added too.
+        if successors and (key := ("circuit", *successors)) not in flattener.shared:
+            flattener.shared[key] = Form()
             flattener.post(FlatCircuit(successors))
 
 

@@ -1,0 +1,1 @@
+"""Time windows along a circuit."""
