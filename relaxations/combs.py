@@ -28,7 +28,8 @@ class CombFinder:
         self.label = np.full(support.count, -1, np.int32)
         self.representative = np.zeros(support.count, np.int32)
         self.count = self._label_paths(support)
-        self.graph = support.contracted(self.count, np.asarray(self.label))
+        self.graph = support.copy()
+        self.graph.contract(self.count, self.label)
         self.codes = codes
         self.patience = patience
         self.side, self.tooth, self.new_side, self.new_tooth, self.border = np.zeros(
@@ -82,7 +83,7 @@ class CombFinder:
 
         `noise` perturbs that order. Blossoms whose slack is below `reach` are improved.
         """
-        weights = np.asarray(self.graph.weight)
+        weights = np.asarray(self.graph.weight)[: self.graph.edge_count]
         order = np.argsort(
             np.asarray(noise)[: len(weights)] - np.minimum(weights, 1 - weights), kind="stable"
         )

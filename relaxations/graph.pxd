@@ -6,10 +6,11 @@ cdef class Graph:
     cdef readonly int64_t count, edge_count
     cdef readonly int32_t[::1] tail, head, start, neighbour, edge
     cdef readonly double[::1] weight
+    cdef int32_t[::1] fill, last
+    cdef double[::1] spare
 
-    @cython.locals(last=int32_t[::1], position=int32_t[::1], vertex=int64_t)
-    cdef _merge_parallel(self, int32_t[::1] tails, int32_t[::1] heads, double[::1] weights)
-    @cython.locals(fill=int32_t[::1])
-    cdef _index(self)
-    @cython.locals(label=int32_t[::1], stack=int32_t[::1], found=int64_t, height=int64_t)
-    cpdef components(self, double low, double high)
+    cdef int _normalise(self) noexcept
+    cdef int _index(self) noexcept
+    cpdef int contract(self, int64_t count, int32_t[::1] label) except -1
+    @cython.locals(label=int32_t[::1], found=int64_t, height=int64_t)
+    cpdef components(self)

@@ -1,4 +1,4 @@
-"""The undirected support graph of an LP solution, in adjacency arrays."""
+"""The undirected support graph of an LP solution, in adjacency arrays. Every operation takes linear time."""
 
 from __future__ import annotations
 
@@ -8,83 +8,92 @@ from relaxations.arrays import Floats, Indices
 
 
 class Graph:
-    """Loops are dropped, and parallel or opposite edges are summed.
+    """Loops are dropped, and parallel or opposite edges are summed. The first `edge_count` edges are in use.
 
     The edges at v are `edge[start[v]:start[v + 1]]`, and lead to the same places of `neighbour`.
     """
 
     def __init__(self, count: int, tails: Indices, heads: Indices, weights: Floats) -> None:
         self.count = count
-        low, high = np.minimum(tails, heads), np.maximum(tails, heads)
-        order = np.argsort(low, kind="stable")
-        self.edge_count = 0
-        self.tail = np.empty(len(order), np.int32)
-        self.head = np.empty(len(order), np.int32)
-        self.weight = np.empty(len(order))
-        self._merge_parallel(low[order], high[order], weights[order])
+        self.edge_count = len(tails)
+        self.tail, self.head = np.array([tails, heads], np.int32)
+        self.weight, self.spare = np.array([weights, weights], float)
+        self.start, self.fill, self.last = np.zeros((3, count + 1), np.int32)
+        self.neighbour, self.edge = np.empty((2, 2 * len(tails)), np.int32)
+        self._normalise()
+
+    def copy(self) -> Graph:
+        used = self.edge_count
+        return Graph(self.count, self.tail[:used], self.head[:used], self.weight[:used])
+
+    def contract(self, count: int, label: Indices) -> int:
+        """Make the vertices of each label one vertex. Labels run from 0 to `count - 1`."""
+        for edge in range(self.edge_count):
+            self.tail[edge] = label[self.tail[edge]]
+            self.head[edge] = label[self.head[edge]]
+        self.count = count
+        return self._normalise()
+
+    def _normalise(self) -> int:
+        """Rewrite the edges vertex by vertex, so that each higher neighbour need only remember the last one."""
         self._index()
+        for edge in range(self.edge_count):
+            self.spare[edge] = self.weight[edge]
+        for vertex in range(self.count):
+            self.last[vertex] = -1
+        self.edge_count = 0
+        for vertex in range(self.count):
+            for place in range(self.start[vertex], self.start[vertex + 1]):
+                other = self.neighbour[place]
+                if other <= vertex:
+                    continue
+                if self.last[other] != vertex:
+                    self.last[other] = vertex
+                    self.fill[other] = self.edge_count
+                    self.tail[self.edge_count] = vertex
+                    self.head[self.edge_count] = other
+                    self.weight[self.edge_count] = 0
+                    self.edge_count += 1
+                self.weight[self.fill[other]] += self.spare[self.edge[place]]
+        return self._index()
 
-    def _merge_parallel(self, tails: Indices, heads: Indices, weights: Floats) -> None:
-        """The edges come sorted by tail, so each head need only remember its last tail."""
-        last = np.full(self.count, -1, np.int32)
-        position = np.empty(self.count, np.int32)
-        for given in range(tails.shape[0]):
-            vertex = heads[given]
-            if vertex == tails[given]:
-                continue
-            if last[vertex] != tails[given]:
-                last[vertex] = tails[given]
-                position[vertex] = self.edge_count
-                self.tail[self.edge_count] = tails[given]
-                self.head[self.edge_count] = vertex
-                self.weight[self.edge_count] = 0
-                self.edge_count += 1
-            self.weight[position[vertex]] += weights[given]
-        self.tail = self.tail[: self.edge_count]
-        self.head = self.head[: self.edge_count]
-        self.weight = self.weight[: self.edge_count]
-
-    def _index(self) -> None:
-        self.start = np.zeros(self.count + 1, np.int32)
-        self.neighbour = np.empty(2 * self.edge_count, np.int32)
-        self.edge = np.empty(2 * self.edge_count, np.int32)
+    def _index(self) -> int:
+        for vertex in range(self.count + 1):
+            self.start[vertex] = 0
         for edge in range(self.edge_count):
             self.start[self.tail[edge] + 1] += 1
             self.start[self.head[edge] + 1] += 1
         for vertex in range(self.count):
             self.start[vertex + 1] += self.start[vertex]
-        fill = np.array(self.start)
+            self.fill[vertex] = self.start[vertex]
         for edge in range(self.edge_count):
             tail, head = self.tail[edge], self.head[edge]
-            self.neighbour[fill[tail]] = head
-            self.neighbour[fill[head]] = tail
-            self.edge[fill[tail]] = self.edge[fill[head]] = edge
-            fill[tail] += 1
-            fill[head] += 1
+            self.neighbour[self.fill[tail]] = head
+            self.edge[self.fill[tail]] = edge
+            self.fill[tail] += 1
+            self.neighbour[self.fill[head]] = tail
+            self.edge[self.fill[head]] = edge
+            self.fill[head] += 1
+        return 0
 
-    def components(self, low: float, high: float) -> tuple[int, Indices]:
-        """The number of components along edges of weight between `low` and `high`, and each vertex's."""
+    def components(self) -> tuple[int, Indices]:
+        """The number of connected components, and each vertex's."""
         label = np.full(self.count, -1, np.int32)
-        stack = np.empty(self.count, np.int32)
         found = 0
         for root in range(self.count):
             if label[root] >= 0:
                 continue
             label[root] = found
-            stack[0] = root
+            self.fill[0] = root
             height = 1
             while height:
                 height -= 1
-                vertex = stack[height]
+                vertex = self.fill[height]
                 for place in range(self.start[vertex], self.start[vertex + 1]):
                     other = self.neighbour[place]
-                    if label[other] < 0 and low < self.weight[self.edge[place]] < high:
+                    if label[other] < 0:
                         label[other] = found
-                        stack[height] = other
+                        self.fill[height] = other
                         height += 1
             found += 1
         return found, np.asarray(label)
-
-    def contracted(self, count: int, label: Indices) -> Graph:
-        """The graph in which the vertices of each label are one."""
-        return Graph(count, label[self.tail], label[self.head], np.asarray(self.weight))

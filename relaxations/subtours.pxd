@@ -1,25 +1,27 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from relaxations.graph cimport Graph
 
-cdef double _TOLERANCE
+cdef double _TOLERANCE, _VIOLATED
 
 @cython.final
-cdef class _Contraction:
+cdef class _Shrinking:
     cdef Graph graph
-    cdef int32_t[::1] leader, place, heap
+    cdef int32_t[::1] label, leader, place, heap, order
     cdef double[::1] degree, attachment
+    cdef uint8_t[::1] inside
     cdef int64_t heap_size
-    cdef list found
+    cdef dict found
 
-    cdef int64_t find(self, int64_t vertex) noexcept
-    cdef bint merge_tight_pairs(self) except -1
-    @cython.locals(order=int32_t[::1], crossing=double, least=double, best=int64_t, vertex=int64_t, last=int64_t)
-    cdef int scan(self, int64_t root) except -1
+    cdef int _start_round(self) except -1
+    cdef int _contract(self) except -1
+    @cython.locals(members=int32_t[::1], size=int64_t, side=int64_t)
+    cdef int _report(self, int64_t length) except -1
+    cdef int64_t _find(self, int64_t vertex) noexcept
+    cdef bint _merge_tight_pairs(self) noexcept
+    @cython.locals(crossing=double, least=double, best=int64_t, vertex=int64_t, last=int64_t)
+    cdef int _scan(self, int64_t root) except -1
     cdef int _raise(self, int64_t vertex) noexcept
     @cython.locals(position=int64_t)
     cdef int64_t _pop(self) noexcept
-
-@cython.locals(step=_Contraction, graph=Graph, vertex=int64_t)
-cpdef list subtours_of(Graph support, double threshold=*)

@@ -12,6 +12,7 @@ from relaxations.arrays import Floats, Indices
 from relaxations.graph import Graph
 
 _TOLERANCE = 1e-7
+_VIOLATED = 2 - 1e-4
 
 
 def violated_subtours(count: int, tails: Indices, heads: Indices, weights: Floats) -> list[Indices]:
@@ -19,79 +20,102 @@ def violated_subtours(count: int, tails: Indices, heads: Indices, weights: Float
 
     Every vertex must have degree 2. Opposite arcs are summed, so this serves directed tours too.
     """
-    return subtours_of(
-        Graph(count, np.asarray(tails, np.int32), np.asarray(heads, np.int32), np.asarray(weights))
-    )
+    used = np.asarray(weights) > _TOLERANCE
+    return subtours_of(Graph(count, np.asarray(tails)[used], np.asarray(heads)[used], np.asarray(weights)[used]))
 
 
-def subtours_of(support: Graph, threshold: float = 2 - 1e-4) -> list[Indices]:
-    pieces, label = support.components(_TOLERANCE, np.inf)
-    if pieces > 1:
-        return _distinct_sides([label == piece for piece in range(pieces)])
-    graph = support
-    label = np.arange(support.count, dtype=np.int32)
-    sides = []
-    while graph.count > 1:
-        step = _Contraction(graph)
-        for vertex in range(graph.count):
-            if step.degree[vertex] < threshold:
-                sides.append(label == vertex)
-        if not step.merge_tight_pairs():
-            step.scan(len(sides) % graph.count)
-            for members, crossing in step.found:
-                if crossing < threshold:
-                    inside = np.zeros(graph.count, bool)
-                    inside[members] = True
-                    sides.append(inside[label])
-        for vertex in range(graph.count):
-            step.leader[vertex] = step.find(vertex)
-        leaders, renumbered = np.unique(step.leader, return_inverse=True)
-        merged = renumbered.astype(np.int32)
-        graph, label = graph.contracted(len(leaders), merged), merged[label]
-    return _distinct_sides(sides)
+def subtours_of(support: Graph) -> list[Indices]:
+    return _Shrinking(support).run()
 
 
-def _distinct_sides(sides: list[np.typing.NDArray[np.bool_]]) -> list[Indices]:
-    distinct = {}
-    for side in sides:
-        excess = 2 * np.count_nonzero(side) - len(side)
-        if excess > 0 or (excess == 0 and not side[0]):
-            side = ~side
-        members = side.nonzero()[0].astype(np.int32)
-        distinct[members.tobytes()] = members
-    return list(distinct.values())
+class _Shrinking:
+    """Merges vertices, round by round, that some violated cut keeps together if there is a violated cut.
 
+    `label` is each original vertex's vertex in `graph`; `leader` is a union-find over those, for one round.
+    """
 
-class _Contraction:
-    """One round of merging vertices that some violated cut keeps together, if there is a violated cut."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self.leader = np.arange(graph.count, dtype=np.int32)
-        self.place = np.full(graph.count, -1, np.int32)
-        self.heap = np.empty(graph.count, np.int32)
+    def __init__(self, support: Graph) -> None:
+        self.graph = support.copy()
+        self.label = np.arange(support.count, dtype=np.int32)
+        self.leader, self.place, self.heap, self.order = np.zeros((4, support.count), np.int32)
+        self.attachment, self.degree = np.zeros((2, support.count))
+        self.inside = np.zeros(support.count, np.uint8)
         self.heap_size = 0
-        self.attachment = np.zeros(graph.count)
-        self.degree = np.zeros(graph.count)
-        self.found: list[tuple[Indices, float]] = []
-        for edge in range(self.graph.edge_count):
-            self.degree[self.graph.tail[edge]] += self.graph.weight[edge]
-            self.degree[self.graph.head[edge]] += self.graph.weight[edge]
+        self.found: dict[bytes, Indices] = {}
 
-    def find(self, vertex: int) -> int:
+    def run(self) -> list[Indices]:
+        pieces, label = self.graph.components()
+        if pieces > 1:
+            self.label = label
+            self.graph.contract(pieces, self.label)
+        while self.graph.count > 1:
+            self._start_round()
+            if pieces > 1:
+                break
+            if not self._merge_tight_pairs():
+                self._scan(len(self.found) % self.graph.count)
+            self._contract()
+        return list(self.found.values())
+
+    def _start_round(self) -> int:
+        """Reset the round's state, and report the vertices that are violated cuts by themselves."""
+        for vertex in range(self.graph.count):
+            self.leader[vertex] = vertex
+            self.place[vertex] = -1
+            self.attachment[vertex] = self.degree[vertex] = 0
+            for place in range(self.graph.start[vertex], self.graph.start[vertex + 1]):
+                self.degree[vertex] += self.graph.weight[self.graph.edge[place]]
+            if self.degree[vertex] < _VIOLATED:
+                self.order[0] = vertex
+                self._report(1)
+        return 0
+
+    def _contract(self) -> int:
+        count = 0
+        for vertex in range(self.graph.count):
+            if self.leader[vertex] == vertex:
+                self.place[vertex] = count
+                count += 1
+        for vertex in range(self.graph.count):
+            self.order[vertex] = self.place[self._find(vertex)]
+        for vertex in range(self.label.shape[0]):
+            self.label[vertex] = self.order[self.label[vertex]]
+        return self.graph.contract(count, self.order)
+
+    def _report(self, length: int) -> int:
+        """The first vertices of `order` are one side of a violated cut."""
+        self.inside[:] = 0
+        for place in range(length):
+            self.inside[self.order[place]] = 1
+        size = 0
+        for vertex in range(self.label.shape[0]):
+            size += self.inside[self.label[vertex]]
+        rest = self.label.shape[0] - size
+        side = self.inside[self.label[0]] if size == rest else 1 if size < rest else 0
+        array = np.empty(min(size, rest), np.int32)
+        members = array
+        size = 0
+        for vertex in range(self.label.shape[0]):
+            if self.inside[self.label[vertex]] == side:
+                members[size] = vertex
+                size += 1
+        self.found[array.tobytes()] = array
+        return 0
+
+    def _find(self, vertex: int) -> int:
         while self.leader[vertex] != vertex:
             self.leader[vertex] = self.leader[self.leader[vertex]]
             vertex = self.leader[vertex]
         return vertex
 
-    def merge_tight_pairs(self) -> bool:
+    def _merge_tight_pairs(self) -> bool:
         """Merge a group into its neighbour if one edge holds half its degree: moving it raises no cut.
 
         A group that is violated by itself waits for the next round, which reports it first.
         """
         merged = False
         for edge in range(self.graph.edge_count):
-            first, second = self.find(self.graph.tail[edge]), self.find(self.graph.head[edge])
+            first, second = self._find(self.graph.tail[edge]), self._find(self.graph.head[edge])
             if first == second or self.attachment[first] or self.attachment[second]:
                 continue
             weight = self.graph.weight[edge]
@@ -99,23 +123,22 @@ class _Contraction:
                 self.leader[second] = first
                 # An upper estimate, since other edges may join the two groups.
                 self.degree[first] += self.degree[second] - 2 * weight
-                self.attachment[first] = self.degree[first] < 2 - 1000 * _TOLERANCE
+                self.attachment[first] = self.degree[first] < _VIOLATED
                 merged = True
         return merged
 
-    def scan(self, root: int) -> int:
+    def _scan(self, root: int) -> int:
         """Visit vertices by maximum adjacency. Note the least cut among the prefixes, and merge where it is safe.
 
         An edge that lifts a vertex's attachment to 2 joins vertices that no violated cut separates. The last two
         vertices are separated by no cut smaller than the last one's degree.
         """
-        order = np.empty(self.graph.count, np.int32)
         self._raise(root)
-        crossing, least, best = 0.0, 2.0, 0
+        crossing, least, best = 0.0, _VIOLATED, 0
         last = vertex = root
         for visited in range(self.graph.count):
             last, vertex = vertex, self._pop()
-            order[visited] = vertex
+            self.order[visited] = vertex
             crossing += self.degree[vertex] - 2 * self.attachment[vertex]
             if crossing < least and visited + 1 < self.graph.count:
                 least, best = crossing, visited + 1
@@ -125,10 +148,10 @@ class _Contraction:
                     self.attachment[other] += self.graph.weight[self.graph.edge[place]]
                     self._raise(other)
                     if self.attachment[other] >= 2 - _TOLERANCE:
-                        self.leader[self.find(other)] = self.find(vertex)
-        self.leader[self.find(vertex)] = self.find(last)
+                        self.leader[self._find(other)] = self._find(vertex)
+        self.leader[self._find(vertex)] = self._find(last)
         if best:
-            self.found.append((np.asarray(order)[:best], least))
+            self._report(best)
         return 0
 
     def _raise(self, vertex: int) -> int:

@@ -12,6 +12,9 @@ from relaxations.arrays import Floats, Indices, grown
 
 _DEPTH = 12
 _WALK = 12
+# Knuth's 64-bit linear congruential generator.
+_MULTIPLIER = 6364136223846793005
+_WORD = 2**64 - 1
 
 
 class LinKernighan:
@@ -96,7 +99,7 @@ class LinKernighan:
         return 0
 
     def _random(self, limit: int) -> int:
-        self.state = (self.state * 6364136223846793005 + 1442695040888963407) & 0xFFFFFFFFFFFFFFFF
+        self.state = (self.state * _MULTIPLIER + 1) & _WORD
         return int((self.state >> 33) % limit)
 
     # Moves
@@ -186,7 +189,7 @@ class LinKernighan:
         self._flip(a_next, best_b)
         self._flip(b_next, best_c)
         self._flip(best_b, b_next)
-        for city in (a_next, best_b, b_next, best_c, c_next):
+        for city in [a_next, best_b, b_next, best_c, c_next]:
             self._wake(city)
         return best_gain
 
@@ -231,7 +234,7 @@ class LinKernighan:
         self._flip(d, c_next)
         self._flip(c, b_next)
         self._flip(b, a_next)
-        for city in (a, a_next, b, b_next, c, c_next, d, d_next):
+        for city in [a, a_next, b, b_next, c, c_next, d, d_next]:
             self._wake(city)
         return float(change)
 
