@@ -10,6 +10,7 @@ from typing import Any
 
 from hybrid import records
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
+from hybrid.constraints.circuit.constraint import FlatCircuit
 from hybrid.constraints.cumulative.constraint import FlatCumulative
 from hybrid.constraints.element.constraint import FlatElement
 from hybrid.constraints.extremum.constraint import FlatExtremum
@@ -26,6 +27,7 @@ from hybrid.flat import FlatModel, LinearSum, Objective, Primitive
 
 _CLASSES: list[type[Primitive]] = [
     FlatAllDifferent,
+    FlatCircuit,
     FlatCumulative,
     FlatElement,
     FlatExtremum,
@@ -131,6 +133,10 @@ def _constraint(flat: FlatModel, fields: Any) -> Primitive:
         switch = constraint.condition.variable
         boolean = flat.integer[switch] and flat.lower[switch] >= 0 and flat.upper[switch] <= 1
         _expect(boolean, "a condition needs a Boolean variable")
+    if isinstance(constraint, FlatCircuit):
+        cities = len(records.integers(constraint.successors))
+        inside = all(flat.lower[v] >= 0 and flat.upper[v] < cities for v in constraint.successors)
+        _expect(inside and 0 < cities <= SMALL_DOMAIN, "a circuit's successors must lie within its cities")
     if "offsets" in fields:
         offsets = records.integers(fields["offsets"])
         _expect(len(offsets) == len(fields["variables"]), "there must be one offset for each variable")

@@ -84,6 +84,10 @@ def solve(
     )
     start = _as_hint(model, hint)
     monitor = Monitor(flatten(model), model, controls, started)
+    if solver == "scip":
+        from hybrid.scip.monitored import run_scip
+
+        return run_scip(monitor, int(seed), start)
     settings = Settings(
         relaxation=relaxation,
         heuristics=heuristics,

@@ -8,12 +8,15 @@ from typing import Any
 
 import pyscipopt
 
-from hybrid.constraints.linear.constraint import FlatLinear, as_form
+from hybrid.constraints.linear.constraint import FlatLinear
 from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.flat import FlatModel, LinearSum, Number, Primitive
 from hybrid.forms import Form, Literal
 from hybrid.scip.handlers import EvaluatorHandler, Faults
 from hybrid.scip.tours import Tour, add_tour, undirected_tours
+
+# SCIP takes 1e-6 for zero in a Boolean, and M times that must stay well below one.
+_LARGEST_BIG_M = 10**5
 
 
 class Translation:
@@ -103,11 +106,10 @@ class Translation:
             self.scip.addCons(_ranged(self.expression(row.total), row.lower, row.upper))
             return
         for sign, side in ((1, row.upper), (-1, row.lower)):
-            if not sign * as_form(row.total).bounds(self.domains)[sign > 0] > sign * side:
-                continue
-            if big_m := row.big_m_row(self.domains, sign):
-                self.add_row(FlatLinear(*big_m[:3]))
-            else:
+            excess = row.excess(self.domains, sign)
+            if 0 < excess <= _LARGEST_BIG_M:
+                self.add_row(row.big_m_row(sign, math.ceil(excess)))
+            elif excess > 0:
                 switch = self.new_variable()
                 self.require(Form({switch: 1}) - row.condition.form(), 0, 0)
                 self.scip.addConsIndicator(

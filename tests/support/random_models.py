@@ -141,15 +141,18 @@ class RandomModel:
 
     def allows(self, values):
         try:
-            if self.cost:
-                self.cost.value(values)
+            return all(rule(values) for rule in self.rules) and (
+                not self.cost or self.cost.value(values) is not None
+            )
         except Undefined:
             return False
-        return all(rule(values) for rule in self.rules)
 
     @cached_property
     def solutions(self):
-        return [values for values in itertools.product(*self.candidates) if self.allows(values)]
+        count = len(self.successors)
+        tours = [head for head in itertools.product(*self.candidates[:count]) if not count or _is_tour(head)]
+        points = (head + tail for head in tours for tail in itertools.product(*self.candidates[count:]))
+        return list(filter(self.allows, points))
 
     @cached_property
     def optimum(self):

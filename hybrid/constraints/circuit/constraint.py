@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
     from hybrid.flatten import Flattener
     from hybrid.lp.relaxation import Relaxation
+    from hybrid.scip.translation import Translation
 
 MOST_CITIES = SMALL_DOMAIN
 _MOST_CITIES_TO_MATCH = 1000
@@ -105,6 +106,9 @@ class FlatCircuit(Primitive):
             else:
                 costs = tour_lp.costs
             engine.heuristics.append(TourHeuristic(engine, self.successors, costs, tour_lp))
+
+    def to_scip(self, translation: Translation) -> None:
+        translation.add_circuit(self)
 
     def to_data(self) -> dict[str, Any]:
         return {"successors": list(self.successors)}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from hybrid import records
 from hybrid.constraints.linear.propagator import post_row
-from hybrid.exact import Value, ceiling, floor, tolerance
+from hybrid.exact import Value, plain, tolerance
 from hybrid.flat import FlatModel, LinearSum, Number, Primitive, Values
 from hybrid.forms import Form, Literal, exact_bound
 
@@ -57,31 +57,33 @@ class FlatLinear(Primitive):
         if self.condition is None:
             relaxation.add_sum(self.total, self.lower, self.upper, ("linear", number))
             return
-        for sign in (1, -1):
-            if row := self.big_m_row(relaxation.model, sign):
-                total, lower, upper, big_m = row
-                relaxation.add_sum(total, lower, upper, ("indicator", number, sign, big_m))
+        excesses = {sign: self.excess(relaxation.model, sign) for sign in (1, -1)}
+        for sign, excess in excesses.items():
+            if 0 < excess <= LARGEST_BIG_M:
+                row = self.big_m_row(sign, math.ceil(excess))
+                relaxation.add_sum(
+                    row.total, row.lower, row.upper, ("indicator", number, sign, math.ceil(excess))
+                )
+        if max(excesses.values()) > LARGEST_BIG_M:
+            relaxation.add_sum(
+                self.total, self.lower, self.upper, ("linear", number), condition=self.condition
+            )
 
-    def big_m_row(self, flat: FlatModel, sign: int) -> tuple[LinearSum, Number, Number, int] | None:
-        """`sign * total <= sign * side + M * (1 - condition)`, as a sum, its two sides and M.
-
-        The side is `upper` for sign 1 and `lower` for -1. M is the least integer that bounds allow.
-        """
-        assert self.condition is not None
+    def excess(self, flat: FlatModel, sign: int) -> Value:
+        """How far the variables' bounds let the total pass `upper` (sign 1) or `lower` (sign -1)."""
         side = exact_bound(self.upper if sign > 0 else self.lower)
-        if isinstance(side, float):
-            return None
-        form = as_form(self.total)
-        excess: Value = sign * (form.bounds(flat)[sign > 0] - side)
-        if not 0 < excess <= LARGEST_BIG_M:
-            return None
-        big_m = math.ceil(excess)
-        form = form - (1 - self.condition.form()) * (sign * big_m)
-        limit = side - form.constant
+        return 0 if isinstance(side, float) else sign * (as_form(self.total).bounds(flat)[sign > 0] - side)
+
+    def big_m_row(self, sign: int, big_m: int) -> FlatLinear:
+        """`total <= upper + M * (1 - condition)` for sign 1, and likewise for `lower` with sign -1."""
+        assert self.condition is not None
+        form = as_form(self.total) - (1 - self.condition.form()) * (sign * big_m)
         total = form.real_sum()
-        total.lookups = self.total.lookups
-        rounded = floor(limit) if limit == ceiling(limit) else math.nextafter(float(limit), sign * math.inf)
-        return (total, -math.inf, rounded, big_m) if sign > 0 else (total, rounded, math.inf, big_m)
+        limit = exact_bound(self.upper if sign > 0 else self.lower) - form.constant
+        side = plain(limit)
+        if exact_bound(side) != limit:
+            side = math.nextafter(side, sign * math.inf)
+        return FlatLinear(total, -math.inf, side) if sign > 0 else FlatLinear(total, side, math.inf)
 
     def to_scip(self, translation: Translation) -> None:
         translation.add_row(self)

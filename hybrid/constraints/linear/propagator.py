@@ -232,7 +232,7 @@ class RealAtMost(AtMost):
         if not math.fabs(value) < _INFINITY:
             return True
         step = 0.0
-        # A row of one term is a bound, and the LP relies on getting it in full.
+        # A row of one term cannot creep.
         if not store.integer[variable] and self.variables.shape[0] + len(self.lookups) > 1:
             step = max(_LEAST_STEP * min(high - low, max(1.0, math.fabs(value))), _FEASIBILITY)
         if coefficient > 0:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hybrid.constraints.linear.constraint import LARGEST_BIG_M, FlatLinear
+from hybrid.constraints.linear.constraint import FlatLinear
 from hybrid.constraints.not_equal.constraint import FlatNotEqual
 from hybrid.errors import ModelError
 from hybrid.exact import Exact, Value, plain
@@ -141,9 +141,7 @@ def _post_integer(
 
 
 def _post_real(flattener: Flattener, form: Form, symbol: str, condition: Literal | None) -> None:
-    flat = flattener.flat
-    continuous = form.is_continuous(flat)
-    if continuous and symbol in ("<", ">", "!="):
+    if form.is_continuous(flattener.flat) and symbol in ("<", ">", "!="):
         raise ModelError(
             "a strict, negated or counted comparison needs exact values, and this one has a function of "
             "decimals with too many digits: round them"
@@ -153,15 +151,6 @@ def _post_real(flattener: Flattener, form: Form, symbol: str, condition: Literal
         post(flattener, either - 1, ">=", condition)
         return
     lower, upper = _real_range(symbol, -form.constant)
-    if continuous and condition is not None and len(form.terms) + len(form.lookups) > 1:
-        low, high = form.bounds(flat)
-        if max(0 if symbol == "<=" else -low, 0 if symbol == ">=" else high) > LARGEST_BIG_M:
-            # The LP decides continuous variables, so it must see the row. With no big M to switch it, the
-            # row gets a slack, and the condition closes that slack's bounds.
-            room = (0 if symbol == "<=" else -math.inf, 0 if symbol == ">=" else math.inf)
-            slack = flattener.new_variable(*room, integer=False)
-            flattener.post(FlatLinear(LinearSum([slack], [1]), 0, 0, condition))
-            form, condition = form - Form({slack: 1}), None
     flattener.post(FlatLinear(form.real_sum(), lower, upper, condition))
 
 
