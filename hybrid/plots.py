@@ -39,7 +39,7 @@ def new_figure(height: float = 3.6) -> tuple[Figure, Axes]:
 
 
 def whole_ticks(axis: Axis) -> None:
-    axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
 def progress(results: Results) -> Figure:
@@ -58,11 +58,25 @@ def progress(results: Results) -> Figure:
         axes.step(seconds, bound, where="post", color=color, linestyle="--", linewidth=1.2)
     axes.set(title="Best (solid) and bound (dashed)", xlabel="seconds", ylabel="objective")
     axes.set_xlim(left=0)
+    _frame_the_end(axes, list(named.values()))
     axes.ticklabel_format(axis="y", useOffset=False)
     if all(result.objective is None and result.bound is None for result in named.values()):
         _note(axes, "no objective value or bound")
     _legend(figure, list(named))
     return figure
+
+
+def _frame_the_end(axes: Axes, results: list[Result]) -> None:
+    """Leave out trivial first bounds, such as 0, which would flatten all that follows."""
+    steps = [step for result in results for step in result.stats.history]
+    kept = [step.objective for step in steps] + [v for r in results for v in (r.objective, r.bound)]
+    values = [value for value in kept if value is not None]
+    if values:
+        reach = max(max(values) - min(values), 0.1 * abs(values[-1]))
+        low, high = min(values) - reach, max(values) + reach
+        values += [step.bound for step in steps if step.bound is not None and low <= step.bound <= high]
+        margin = 0.06 * (max(values) - min(values)) or 0.01 * abs(values[0]) or 1
+        axes.set_ylim(min(values) - margin, max(values) + margin)
 
 
 def discrepancies(results: Results) -> Figure:
@@ -80,6 +94,7 @@ def discrepancies(results: Results) -> Figure:
     title = "Work by discrepancy" + " (orange: the solution's)" * marked
     axes.set(title=title, xlabel="discrepancy", ylabel="nodes")
     axes.set_ylim(bottom=0)
+    axes.set_xlim(-0.6, max(4.6, axes.get_xlim()[1]))
     whole_ticks(axes.xaxis)
     whole_ticks(axes.yaxis)
     if not any(result.stats.nodes_by_discrepancy for result in named.values()):

@@ -6,7 +6,8 @@ import base64
 import io
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +30,7 @@ dl { display: flex; flex-wrap: wrap; gap: .5rem; margin: 0 }
 dl div { background: #f0f3f6; border-radius: 6px; padding: .4rem .8rem }
 dt, small { color: #56616e; font-size: .8rem } dd { margin: 0; font-weight: 600 }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 26rem), 1fr)); gap: 1.5rem;
-        align-items: start }
+        align-items: start; margin-top: 1rem }
 img { width: 100%; max-width: 40rem }
 pre, .scroll { overflow: auto; max-height: 34rem; margin: 0; font-size: .85rem }
 pre { background: #f0f3f6; border-radius: 6px; padding: .8rem } pre.wrap { white-space: pre-wrap }
@@ -49,12 +50,15 @@ def write_report(path: str | os.PathLike[str], presentation: Presentation[Any], 
     else:
         solution = presentation.solution(result.values)
         text = presentation.describe(solution)
+        with _any_script():
+            figure = presentation.figure(solution)
         listing = f"<pre{'' if chr(10) in text else ' class=wrap'}>{escape(text)}</pre>"
-        parts.append(_pair(_image(presentation.figure(solution), "A picture of the solution"), listing))
+        parts.append(_pair(_image(figure, "A picture of the solution"), listing))
     parts += ["<h2>Search</h2>", _search_pictures(result)]
     if len(result.tree) > 1:
         picture = _image(plots.tree(result), "The top of the search tree")
-        parts += ["<h2>Tree</h2>", _pair(picture, _outline(result))]
+        note = "<small>In the model's terms: cities, jobs, rows and columns count from 0.</small>"
+        parts += ["<h2>Tree</h2>", note, _pair(picture, _outline(result))]
     write_text(path, _page(presentation.name, parts))
 
 
@@ -114,13 +118,20 @@ def _search_pictures(results: plots.Results) -> str:
     return _pair(*pictures)
 
 
+@contextmanager
+def _any_script() -> Iterator[None]:
+    """Text in pictures stays text, so the browser's fonts cover the letters that matplotlib's lack."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
 def _image(figure: Figure, description: str) -> str:
-    """An SVG inside an `img` can run nothing. Its text stays text, so the browser's fonts cover any script."""
+    """An SVG inside an `img` can run nothing."""
     from matplotlib import rc_context
 
     buffer = io.BytesIO()
-    with rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with rc_context({"svg.fonttype": "none"}), _any_script():
         figure.savefig(buffer, format="svg", metadata={"Date": None})
     encoded = base64.b64encode(buffer.getvalue()).decode()
     return f'<img alt="{description}" src="data:image/svg+xml;base64,{encoded}">'

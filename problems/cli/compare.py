@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -57,6 +58,7 @@ def run(arguments: Namespace) -> int:
         options.read_problem(file, arguments)
     table = _Table(arguments)
     with suppress(KeyboardInterrupt), terminal.results_only():
+        _warm_up(arguments.strategies)
         for file in arguments.files:
             table.compare(file)
         table.complete = True
@@ -67,6 +69,21 @@ def run(arguments: Namespace) -> int:
     for fault in table.faults:
         terminal.say(f"error: SOLVERS DISAGREE on {fault}")
     return terminal.REJECTED if table.faults else 0 if table.complete else terminal.INTERRUPTED
+
+
+def _warm_up(solvers: Sequence[str]) -> None:
+    """Load the solvers now, so that the first run is not charged for it."""
+    import hybrid
+
+    tiny = hybrid.Model()
+    tiny.minimize(tiny.float_var(0, 1))
+    for solver in {_solver_of(name) for name in solvers}:
+        if hybrid.solve(tiny, solver=solver).interrupted:
+            raise KeyboardInterrupt
+
+
+def _solver_of(name: str) -> str:
+    return "scip" if name == "scip" else "hybrid"
 
 
 class _Table:
@@ -92,9 +109,7 @@ class _Table:
         import hybrid
 
         model = problem.model
-        setup = options.setup_options(
-            problem, solver, "scip" if solver == "scip" else "hybrid", self.arguments
-        )
+        setup = options.setup_options(problem, solver, _solver_of(solver), self.arguments)
         with terminal.passing_note(f"{name}: {solver} ..."):
             result = hybrid.solve(model, **setup, **options.limit_options(self.arguments, time.monotonic()))
         self.results[name][solver] = result

@@ -88,7 +88,9 @@ def print_json(record: dict[str, Any]) -> None:
 def _summary(
     presentation: Presentation[Any], record: dict[str, Any], gap: float | None, interrupted: bool
 ) -> str:
-    work = f"{record['seconds']:.2f} s, {record['nodes']:,} nodes, {record['fails']:,} fails"
+    work = (
+        f"{record['seconds']:.2f} s, {_counted(record['nodes'], 'node')}, {_counted(record['fails'], 'fail')}"
+    )
     if record["discrepancy"] is not None:
         work += f"; solution found at discrepancy {record['discrepancy']}"
     lines = {
@@ -104,6 +106,10 @@ def _summary(
     if record["solution"] is None:
         return summary
     return f"{summary}\n\n{_abridged(presentation.describe(record['solution']))}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _abridged(description: str) -> str:

@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
         import hybrid
 
         left = options.limit_options(arguments, arguments.started).get("time_limit")
-        with terminal.alarm(None if left is None else left + _READING_GRACE_SECONDS):
+        with terminal.alarm(None if left is None else max(left, _READING_GRACE_SECONDS)):
             problem = options.read_problem(arguments.file, arguments)
             model = problem.model
         with terminal.results_only(), terminal.live_progress(arguments.started) as on_progress:

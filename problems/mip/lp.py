@@ -148,12 +148,17 @@ class _Parser:
         while self.token.kind != "end":
             if self.token.kind not in _SECTIONS:
                 raise self.unexpected("End" if self.token.kind == "nothing" else "+, - or a new section")
+            if self.token.text in self.numbers:
+                cause = f"{quote(self.token.text)} may be a variable or a new section: rename the variable"
+                raise self.text.error(cause, self.token.line)
             section = self.take().kind
             while self.token.kind not in _SECTIONS and self.token.kind != "nothing":
                 if section in statements:
                     statements[section]()
                 else:
                     self.declare(section)
+        self.take()
+        self.expect("nothing", "nothing after End")
         self.finish()
         offset = float(objective.constant)
         return Program(name=self.text.stem, columns=self.columns, rows=self.rows, offset=offset, sense=sense)

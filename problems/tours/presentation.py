@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from problems.output import printable
 from problems.problem import Presentation
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LABELS = 70
+_FONT_SIZE = 7
 
 
 def follow(successors: Sequence[float], cities: int) -> list[int]:
@@ -66,7 +69,7 @@ class TourPresentation(Presentation[list[Any]]):
             axes.set_aspect(1)
         elif self.geographic:
             y, x = np.array(self._points_of(solution)).T
-            axes.set(xlabel="longitude", ylabel="latitude", title="Tour")
+            axes.set_title("Tour, by longitude and latitude")
             axes.set_aspect(1 / max(0.2, np.cos(np.radians(y.mean()))), adjustable="datalim")
         else:
             x, y = np.array(self._points_of(solution)).T
@@ -76,18 +79,30 @@ class TourPresentation(Presentation[list[Any]]):
         style: dict[str, Any] = {"markersize": 4 if few else 1.5, "linewidth": 1.3 if few else 0.7}
         axes.plot(np.append(x, x[0]), np.append(y, y[0]), "o-", color=PRIMARY, **style)
         axes.plot(x[0], y[0], "s", color=ACCENT)
-        axes.margins(0.08)
-        for label, *place in zip(solution, x, y, strict=True) if few else ():
-            # Without parse_math, a name between dollar signs would be typeset as a formula.
-            axes.annotate(
-                printable(label)[:30],
-                (place[0], place[1]),
-                xytext=(4, 3),
-                textcoords="offset points",
-                fontsize=8,
-                parse_math=False,
-            )
+        axes.margins(0.06)
+        if few:
+            _write_names(axes, [printable(label)[:30] for label in solution], x, y)
 
     def _points_of(self, solution: list[Any]) -> list[list[float]]:
         point = dict(zip(self.labels, self.points or (), strict=True))
         return [point[label] for label in solution]
+
+
+def _write_names(axes: Axes, names: list[str], x: NDArray[Any], y: NDArray[Any]) -> None:
+    """Put each name at the first corner of its point where it covers no other, or else leave it out."""
+    from matplotlib.transforms import Bbox
+
+    axes.figure.draw_without_rendering()  # settles the scales that positions on the page depend on
+    on_page = axes.transData.transform(np.column_stack([x, y])) * 72 / axes.figure.dpi
+    taken: list[Bbox] = []
+    for name, point, (left, bottom) in zip(names, zip(x, y, strict=True), on_page, strict=True):
+        width = 0.56 * _FONT_SIZE * len(name)
+        for shift in product((3, -3 - width), (2, -2 - _FONT_SIZE)):
+            box = Bbox.from_bounds(left + shift[0], bottom + shift[1], width, _FONT_SIZE)
+            if not box.count_overlaps(taken):
+                taken.append(box)
+                # Without parse_math, a name between dollar signs would be typeset as a formula.
+                axes.annotate(
+                    name, point, shift, textcoords="offset points", size=_FONT_SIZE, parse_math=False
+                )
+                break

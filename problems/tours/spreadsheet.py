@@ -224,6 +224,13 @@ class _Sheet:
             row_of = dict(zip(row_names, body, strict=True))
             names = names or row_names
             body = [Record(row_of[name].line, row_of[name].cells[1:]) for name in names if name in row_of]
+        diagonal = {row.cell(k).strip("0.,-") for k, row in enumerate(body)}
+        if names is None and self.options.layout is None and len(diagonal) > 1:
+            raise self.text.error(
+                "the diagonal is not zero: say --layout matrix if these are distances, "
+                "or --format latin for a Latin square; places need a header such as name,x,y",
+                body[0].line,
+            )
         labels: list[Hashable] = list(names or range(1, len(body) + 1))
         return from_matrix(
             self.distances(body, len(labels)),

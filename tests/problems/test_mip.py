@@ -185,6 +185,8 @@ def test_lp_bounds_and_types(read):
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
+        ("General\n x", "General\nend\n x", 11, "nothing after End"),
+        ("4\nGeneral", "4\n bin <= 9\nGeneral\nbin", 11, "'bin' may be a variable"),
         ("End\n", "", 10, "cut short"),
         ("Maximize", "Lorem ipsum", 1, "Minimize or Maximize"),
         ("3 x + y", "3 x y", 2, "found 'y'"),

@@ -100,6 +100,7 @@ def test_small_tables_and_cities_without_roads(read, text, labels):
     [
         ("A,0,0\nB,3,4\nC,9,9\nD,1,7", "--layout xy", {"layout": "xy"}, 5),
         ("x,y,lat,lon\n0,0,1,1\n3,4,2,2", "--layout latlon", {"layout": "xy"}, 5),
+        ("1,2,,4\n2,,4,1\n,4,1,2\n4,1,2,3", "--format latin", {"layout": "matrix"}, 2),
         ("x,y,z\n0,1,2\n2,0,4\n2,3,0", "--layout matrix", {"layout": "xy"}, 3),
         ("x;y\n0;0\n1.234;0", "--decimal", {"decimal": "comma"}, 1234),
         ("x;y\n0;0\n1,234;0", "--decimal", {"decimal": "comma"}, 1.234),

@@ -134,7 +134,7 @@ def test_a_wrong_answer_is_never_passed_on_quietly(dbs, save, monkeypatch):
 
     def boastful(model, **settings):
         result = solve(model, **settings)
-        return dataclasses.replace(result, objective=139) if settings["strategy"] == "lds" else result
+        return dataclasses.replace(result, objective=139) if settings.get("strategy") == "lds" else result
 
     monkeypatch.setattr(hybrid, "solve", boastful)
     status, _, err = dbs("compare", save("box.tsp", TSPLIB), "--strategies", "dbs,lds")
