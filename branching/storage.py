@@ -5,12 +5,13 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 from branching import orders, partitioners, rankers, selectors, stops, subproblems
 from branching.dbs import DBS
 
 VERSION = 1
+_Plugin = TypeVar("_Plugin")
 
 _BUILT_IN: dict[str, type] = {"DBS": DBS} | {
     name: kind
@@ -18,6 +19,12 @@ _BUILT_IN: dict[str, type] = {"DBS": DBS} | {
     for name, kind in vars(module).items()
     if isinstance(kind, type) and dataclasses.is_dataclass(kind)
 }
+
+
+def storable(kind: type[_Plugin]) -> type[_Plugin]:
+    """Count a dataclass from another of our packages among the built-in plug-ins."""
+    _BUILT_IN[kind.__name__] = kind
+    return kind
 
 
 class MissingPlugins(ValueError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from branching import subdomains
@@ -117,7 +118,7 @@ class GenerationTree(Tree):
             node = node.parent
             if node.passed:
                 done.update(node.passed)
-        return [variable for variable in self.space.unfixed() if variable not in done]
+        return list(filterfalse(done.__contains__, self.space.unfixed()))
 
     def choose(self, candidates: Sequence[int]) -> int:
         return subdomains.choose(self._order, self.space, candidates)

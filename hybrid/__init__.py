@@ -18,6 +18,7 @@ from hybrid.expressions import All, Any, Constraint, Expression, Variable
 from hybrid.model import Model
 from hybrid.result import Progress, Result, Solution, Statistics, Status
 from hybrid.solving import solutions, solve
+from hybrid.subproblems import LocalSearch, ScipSubproblem
 
 __all__ = [
     "All",
@@ -32,6 +33,7 @@ __all__ = [
     "Expression",
     "GlobalCardinality",
     "Inverse",
+    "LocalSearch",
     "Max",
     "Min",
     "Model",
@@ -41,6 +43,7 @@ __all__ = [
     "Quotient",
     "Remainder",
     "Result",
+    "ScipSubproblem",
     "Solution",
     "Statistics",
     "Status",

@@ -91,7 +91,7 @@ def solve(
     settings = Settings(
         relaxation=relaxation,
         heuristics=heuristics,
-        edges=strategy.own_split and relaxation == "auto",
+        edges=_splits_all_nodes_itself(strategy) and relaxation == "auto",
         decompose=bool(strategy.decompose),
         seed=int(seed),
     )
@@ -137,6 +137,11 @@ def _as_strategy(strategy: str | branching.DBS) -> branching.DBS:
         raise TypeError(f"strategy must be a name or a branching.DBS, not {type(strategy).__name__}")
     _check_choice("strategy", strategy, branching.STRATEGIES)
     return branching.strategy(strategy)
+
+
+def _splits_all_nodes_itself(strategy: branching.DBS) -> bool:
+    """Only then do edge columns pay: other subproblem solvers see domains, and no decision on an edge."""
+    return strategy.own_split and (strategy.depth is None or strategy.subproblem == branching.Labelling())
 
 
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,6 +19,8 @@ class NodeDomains:
         self.store = Store(model)
         self.guide: Relaxation | None = None
         self.sizes = np.asarray(self.store.size)
+        # First-fail asks for every size at every node, and a Python method would triple its time.
+        self.size: Callable[[int], int] = self.sizes.data.__getitem__
         objective = model.objective.total if model.objective else LinearSum()
         self._unit_costs = dict(zip(objective.variables, objective.coefficients, strict=True))
         self._cost_tables = {lookup.variable: lookup for lookup in objective.lookups}
@@ -27,9 +29,6 @@ class NodeDomains:
         """The user's variables; once those are fixed, any others that propagation has left open."""
         variables: list[int] = (self.sizes[: self.model.user_variables] > 1).nonzero()[0].tolist()
         return variables or (self.sizes > 1).nonzero()[0].tolist()
-
-    def size(self, variable: int) -> int:
-        return int(self.store.size[variable])
 
     def minimum(self, variable: int) -> int:
         return int(self.store.lower[variable])

@@ -1,0 +1,79 @@
+"""SCIP on a subproblem: the flat model with the node's domains."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from branching import Node
+from branching.checks import check_count, check_tolerance
+from branching.storage import storable
+from hybrid.cp.store import UNBOUNDED
+from hybrid.flat import FlatModel
+from hybrid.subproblems.base import EngineSubproblem
+
+if TYPE_CHECKING:
+    from hybrid.engine.engine import Engine
+
+
+@storable
+@dataclass(frozen=True, kw_only=True)
+class ScipSubproblem(EngineSubproblem):
+    """Hands each subproblem to SCIP. Its solutions are checked, but its word that none is better is trusted.
+
+    Attributes:
+        time_limit: Seconds for one subproblem. One that is cut short leaves the search incomplete.
+        node_limit: SCIP's nodes for one subproblem, likewise.
+    """
+
+    time_limit: float | None = None
+    node_limit: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None:
+            check_tolerance("time_limit", self.time_limit)
+        if self.node_limit is not None:
+            object.__setattr__(self, "node_limit", check_count("node_limit", self.node_limit, 0))
+
+    def search(self, engine: Engine, node: Node) -> bool:
+        from hybrid.scip import solve_with_scip
+
+        objective = engine.model.objective
+        # SCIP looks strictly below its cutoff, and ours is the last value of interest.
+        cutoff = engine.cutoff + 0.5 if objective is not None and objective.integral else engine.cutoff
+        outcome = solve_with_scip(
+            restricted_model(engine),
+            time_limit=self.time_limit,
+            node_limit=self.node_limit,
+            seed=engine.settings.seed,
+            cutoff=cutoff if math.isfinite(cutoff) else None,
+            on_solution=lambda found: engine.offer(found.values),
+            stop=lambda _: engine.poll() <= 0,
+            accepts=engine.incumbent.is_solution,
+        )
+        if outcome.values is not None:
+            engine.offer(outcome.values)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if outcome.status in ("optimal", "infeasible"):
+            return True
+        node.bound = max(node.bound, outcome.bound)
+        return False
+
+
+def restricted_model(engine: Engine) -> FlatModel:
+    """The model with the current integer domains. Holes in a large domain are left out, which loses nothing."""
+    model, store = engine.model, engine.store
+    lower, upper, values = list(model.lower), list(model.upper), dict(model.values)
+    for variable in range(store.count):
+        if not model.integer[variable]:
+            continue
+        low, high = engine.minimum(variable), engine.maximum(variable)
+        lower[variable] = low if low > -UNBOUNDED else -math.inf
+        upper[variable] = high if high < UNBOUNDED else math.inf
+        if engine.size(variable) == high - low + 1:
+            values.pop(variable, None)
+        elif engine.is_small(variable) or variable in values:
+            values[variable] = engine.values(variable)
+    return replace(model, lower=lower, upper=upper, values=values)
