@@ -98,7 +98,7 @@ def discrepancies(results: Results) -> Figure:
     whole_ticks(axes.xaxis)
     whole_ticks(axes.yaxis)
     if not any(result.stats.nodes_by_discrepancy for result in named.values()):
-        _note(axes, "no nodes were counted")
+        _note(axes, "nothing to show: no branching by discrepancy")
     _legend(figure, list(named))
     return figure
 

@@ -136,7 +136,8 @@ class SchedulePresentation(Presentation[list[int]]):
 
     def describe(self, solution: list[int]) -> str:
         times = [0, *(visit[2] for visit in self._visits(solution))]
-        return " ".join(f"{stop}@{show_number(at)}" for stop, at in zip([*solution, 0], times, strict=True))
+        visits = (f"{stop}@{show_number(time)}" for stop, time in zip([*solution, 0], times, strict=True))
+        return "stop@time: " + " ".join(visits)
 
     def rows(self, solution: list[int]) -> list[Sequence[object]]:
         departure = (0, 0, 0, *(_unscaled(t[0], self.scale) for t in (self.earliest, self.latest)))

@@ -92,7 +92,7 @@ def _write_names(axes: Axes, names: list[str], x: NDArray[Any], y: NDArray[Any])
     """Put each name at the first corner of its point where it covers no other, or else leave it out."""
     from matplotlib.transforms import Bbox
 
-    axes.figure.draw_without_rendering()  # settles the scales that positions on the page depend on
+    axes.figure.figure.draw_without_rendering()  # settles the scales that positions on the page depend on
     on_page = axes.transData.transform(np.column_stack([x, y])) * 72 / axes.figure.dpi
     taken: list[Bbox] = []
     for name, point, (left, bottom) in zip(names, zip(x, y, strict=True), on_page, strict=True):
