@@ -1,0 +1,152 @@
+"""The paper's experiments on tours and Latin squares, each as a Markdown table."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import branching
+import problems
+from benchmarks.paper.published import SQUARES, TOURS, Entry
+from benchmarks.paper.runs import Run, measure, median
+from problems.latin import generate
+
+# CPU seconds for one run.
+TOUR_LIMIT = 12.0
+ASSIGNMENT_LIMIT = 3.0
+SQUARE_LIMIT = 1.5
+PROOF_LIMIT = 2.0
+
+Tour = tuple[problems.Problem[Any], int]
+Report = Callable[[str], object]
+
+
+def read_tours(data: Path) -> dict[str, Tour]:
+    """The instances of Table 1, with their published optima."""
+    with (data / "tsp" / "optima.csv").open(encoding="utf-8") as file:
+        optima = {row["file"]: row["optimum"] for row in csv.DictReader(file)}
+    return {name: (problems.read(data / "tsp" / f"{name}.tsp"), int(optima[f"{name}.tsp"])) for name in TOURS}
+
+
+def table_1(tours: Mapping[str, Tour], scale: float, report: Report) -> str:
+    columns = [
+        ("LDS", "lds", "root-cuts", TOUR_LIMIT),
+        ("DBS", "dbs", "root-cuts", TOUR_LIMIT),
+        ("best bound first", "bbf", "root-cuts", TOUR_LIMIT),
+        ("LDS, no cuts", "lds", "assignment", ASSIGNMENT_LIMIT),
+        ("DBS, no cuts", "dbs", "assignment", ASSIGNMENT_LIMIT),
+    ]
+    rows = [["instance", "paper: LDS", "paper: DBS", *(column[0] for column in columns)]]
+    found = []
+    for name, (problem, optimum) in tours.items():
+        report(f"Table 1: {name}")
+        runs = [
+            measure(
+                problem,
+                problem.paper_options(strategy) | {"relaxation": relaxation},
+                scale * limit,
+                optimum=optimum,
+            )
+            for _, strategy, relaxation, limit in columns
+        ]
+        rows.append([name, *map(_published, TOURS[name]), *(_cell([run]) for run in runs)])
+        found.append([*(entry is not None for entry in TOURS[name]), *(run.reached for run in runs)])
+    rows.append(["optima found", *(str(sum(column)) for column in zip(*found, strict=True))])
+    rows.append(["limit (s)", "900", "900", *(f"{scale * column[3]:g}" for column in columns)])
+    return markdown(rows)
+
+
+def table_2(squares: Iterable[tuple[int, int, bool]], seeds: int, scale: float, report: Report) -> str:
+    rows = [["instance", "paper: LDS", "paper: DBS", "LDS", "DBS", "solved: LDS, DBS"]]
+    pairs: dict[int, list[tuple[Run, Run]]] = {}
+    for order, holes, balanced in squares:
+        name = f"{'bpls' if balanced else 'pls'}.order{order}.holes{holes}"
+        report(f"Table 2: {name}")
+        instances = [
+            generate(order, holes, balanced=balanced, seed=1000 * holes + seed) for seed in range(seeds)
+        ]
+        lds, dbs = (
+            [measure(square, square.paper_options(strategy), scale * SQUARE_LIMIT) for square in instances]
+            for strategy in ("lds", "dbs")
+        )
+        solved = ", ".join(str(sum(run.reached for run in runs)) for runs in (lds, dbs))
+        rows.append([name, *map(_published, SQUARES[order, holes, balanced]), _cell(lds), _cell(dbs), solved])
+        pairs.setdefault(order, []).extend(zip(lds, dbs, strict=True))
+    caption = f"Medians of {seeds} squares a row, with a limit of {scale * SQUARE_LIMIT:g} s a run."
+    return f"{caption}\n\n{markdown(rows)}\n\n{_totals(pairs)}"
+
+
+def discrepancy_bound(tours: Mapping[str, Tour], scale: float, report: Report) -> str:
+    """Nodes to the proof under static two-way partitions, without the bound and with it."""
+    partitioners: dict[str, branching.Partitioner] = {
+        "best plateau": branching.BestPlateau(),
+        "best 20%": branching.Ratio(0.2),
+    }
+    rows = [["instance", *(f"{name}: {use}" for name in partitioners for use in ("without", "with"))]]
+    # The larger four take too long to prove under a static partition.
+    for name, (problem, optimum) in itertools.islice(tours.items(), 6):
+        report(f"Discrepancy bound: {name}")
+        options = problem.paper_options("dbs")
+        rows.append([name])
+        for partitioner, used in itertools.product(partitioners.values(), (False, True)):
+            strategy = replace(
+                options["strategy"], static=True, partitioner=partitioner, discrepancy_bound=used
+            )
+            run = measure(
+                problem, options | {"strategy": strategy}, scale * PROOF_LIMIT, optimum=optimum, prove=True
+            )
+            rows[-1].append(_median([run], "nodes"))
+    return markdown(rows)
+
+
+def markdown(rows: Sequence[Sequence[str]]) -> str:
+    rule = [":--", *["--:"] * (len(rows[0]) - 1)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:]))
+
+
+def _totals(pairs: Mapping[int, Sequence[tuple[Run, Run]]]) -> str:
+    rows = [
+        [
+            "LDS, DBS",
+            "solved",
+            "fewer fails",
+            "less time",
+            "total fails, where both solved",
+            "total seconds, likewise",
+        ]
+    ]
+    for order, runs in pairs.items():
+        both = [pair for pair in runs if pair[0].reached and pair[1].reached]
+        figures = [
+            [
+                f"{sum(pair[side].reached for pair in runs)}",
+                f"{sum(_wins(pair[side], pair[1 - side], 'fails') for pair in runs)}",
+                f"{sum(_wins(pair[side], pair[1 - side], 'seconds') for pair in runs)}",
+                f"{sum(pair[side].fails for pair in both)}",
+                f"{sum(pair[side].seconds for pair in both):.1f}",
+            ]
+            for side in (0, 1)
+        ]
+        rows.append([f"order {order}: {len(runs)} squares", *map(", ".join, zip(*figures, strict=True))])
+    return markdown(rows)
+
+
+def _wins(run: Run, other: Run, quantity: str) -> bool:
+    return run.reached and getattr(run, quantity) < getattr(other, quantity)
+
+
+def _published(entry: Entry | None) -> str:
+    return "not found" if entry is None else f"{entry.seconds:.2f} / {entry.fails} / {entry.discrepancy}"
+
+
+def _cell(runs: Sequence[Run]) -> str:
+    return " / ".join(_median(runs, quantity) for quantity in ("seconds", "fails", "discrepancy"))
+
+
+def _median(runs: Sequence[Run], quantity: str) -> str:
+    value, exact = median(runs, quantity)
+    return ("" if exact else "≥") + format(value, ".2f" if quantity == "seconds" else ".10g")
