@@ -268,6 +268,17 @@ class LinearProgram:
                     self.highs.setBasis(basis)
         return estimates
 
+    def inverse_rows(self, columns: list[int]) -> list[Floats]:
+        """For each basic one of these columns, the multipliers of the rows that give its row of the tableau."""
+        if not columns or not self.entry_count:
+            return []
+        status, basic = self.highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return []
+        places = dict(zip(basic.tolist(), range(len(basic)), strict=True))
+        answers = [self.highs.getBasisInverseRow(places[column]) for column in columns if column in places]
+        return [multipliers for status, multipliers in answers if status == highspy.HighsStatus.kOk]
+
     def _read_primal(self, solution: Any) -> None:
         values = solution.col_value
         for column in range(self.column_count):

@@ -21,7 +21,9 @@ def violated_subtours(count: int, tails: Indices, heads: Indices, weights: Float
     Every vertex must have degree 2. Opposite arcs are summed, so this serves directed tours too.
     """
     used = np.asarray(weights) > _TOLERANCE
-    return subtours_of(Graph(count, np.asarray(tails)[used], np.asarray(heads)[used], np.asarray(weights)[used]))
+    return subtours_of(
+        Graph(count, np.asarray(tails)[used], np.asarray(heads)[used], np.asarray(weights)[used])
+    )
 
 
 def subtours_of(support: Graph) -> list[Indices]:

@@ -22,6 +22,7 @@ from hybrid.engine.heuristics import Heuristic, run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.flat import FlatModel, Number, Values
+from hybrid.lp.cuts import add_general_cuts
 from hybrid.lp.relaxation import Relaxation
 
 RELAXATIONS = ("auto", "root-cuts", "assignment", "none")
@@ -120,6 +121,7 @@ class Engine(NodeDomains):
             self.bounder = Bounder(self, self.relaxation)
             if settings.relaxation == "auto":
                 self.lp_brancher = FractionalBrancher(self, self.relaxation)
+                add_general_cuts(self, self.relaxation)
         for store.constraint, constraint in enumerate(model.constraints):
             constraint.attach(self, store.constraint)
         store.constraint = -1
@@ -278,6 +280,8 @@ class Engine(NodeDomains):
             return self._settle()
         self._root_cutoff = self.cutoff
         if self.guide is not None and self.guide.mode == "auto":
+            if self.guide.keeps_cuts:
+                self.guide.drop_slack_rows()
             self.guide.drop_columns(_CORE_SHARE * (self.cutoff - self.guide.bound))
         self._root_effort = self.effort + min(4 * (self.effort - before), 200_000)
 

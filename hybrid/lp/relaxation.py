@@ -30,6 +30,7 @@ class Relaxation:
         outcome: What HiGHS said about it.
         rows: The LP's rows. Those that are not removable keep their positions.
         patience: How many improving solves a removable row may stay slack.
+        keeps_cuts: Whether rows age at the root only, since nothing below it could bring them back.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Relaxation:
         self.solved = False
         self.outcome = Outcome.FAILED
         self.patience = 10
+        self.keeps_cuts = False
         self._ages = np.zeros(0)
         self._conditional: list[tuple[int, Row]] | None = None
         self._new_rows: list[Row] = []
@@ -216,6 +218,11 @@ class Relaxation:
             self._ages = self._ages[~doomed]
             self._conditional = None
 
+    def drop_slack_rows(self) -> None:
+        """Remove the removable rows that the last solution leaves slack."""
+        self._age_rows(True)
+        self.drop_old_rows(1)
+
     def drop_columns(self, gap: float) -> None:
         """At the root: remove columns that are zero for good, and priced ones that are far from attractive."""
         self.flush()
@@ -251,7 +258,9 @@ class Relaxation:
         self.bound = -math.inf
         limit = cutoff + 1e-7 * max(abs(cutoff), 1 / lp.cost_scale)
         self.flush()
-        self.drop_old_rows()
+        ages = not (self.keeps_cuts and self.store.level)
+        if ages:
+            self.drop_old_rows()
         while True:
             self.flush()
             self.synchronise()
@@ -263,7 +272,8 @@ class Relaxation:
             self.bound = bound if not lp.is_ray else math.inf if bound > 0 else -math.inf
             if self.outcome is Outcome.OPTIMAL:
                 self.solved = True
-                self._age_rows(lp.objective != previous)
+                if ages:
+                    self._age_rows(lp.objective != previous)
                 return
             if self.bound > cutoff or self.bound == math.inf:
                 return
