@@ -13,17 +13,18 @@ from hybrid.constraints.inverse.constraint import Inverse
 from hybrid.constraints.product.division import Quotient, Remainder
 from hybrid.constraints.table.constraint import Table
 from hybrid.constraints.time_windows.constraint import TimeWindows
-from hybrid.errors import ModelError
+from hybrid.errors import CheckpointError, ModelError, WorkerError
 from hybrid.expressions import All, Any, Constraint, Expression, Variable
 from hybrid.model import Model
 from hybrid.result import Progress, Result, Solution, Statistics, Status
-from hybrid.solving import solutions, solve
+from hybrid.solving import resume, solutions, solve
 from hybrid.subproblems import LocalSearch, ScipSubproblem
 
 __all__ = [
     "All",
     "AllDifferent",
     "Any",
+    "CheckpointError",
     "Circuit",
     "Constraint",
     "Cumulative",
@@ -50,6 +51,8 @@ __all__ = [
     "Table",
     "TimeWindows",
     "Variable",
+    "WorkerError",
+    "resume",
     "solutions",
     "solve",
 ]

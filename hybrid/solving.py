@@ -1,12 +1,14 @@
-"""`solve` and `solutions`: check the options, flatten the model, and hand it to a solver."""
+"""`solve`, `resume` and `solutions`: check the options, flatten the model, and hand it to a solver."""
 
 from __future__ import annotations
 
 import math
+import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Integral, Real
+from typing import Any
 
 import branching
 from hybrid.engine.incumbent import Incumbent
@@ -33,6 +35,9 @@ def solve(
     stop: Callable[[Progress], object] | None = None,
     seed: int = 0,
     workers: int = 1,
+    scheduler: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float | None = None,
     hint: Mapping[Variable, Number] | Solution | None = None,
     on_solution: Callable[[Solution], object] | None = None,
     on_node: Callable[[branching.Node], object] | None = None,
@@ -53,6 +58,10 @@ def solve(
         gap: Stop once objective and bound are this close, relatively.
         stop: Asked before each node; a true answer ends the search.
         seed: With one worker, one seed gives the same search every time.
+        workers: How many processes search. They are started only if the search lasts.
+        scheduler: The address of a Dask scheduler, or a `Client`. Its workers take the place of `workers`.
+        checkpoint: A file that keeps the state of the search for `resume`. With one, SIGTERM acts as Ctrl-C.
+        checkpoint_interval: Seconds between checkpoints; 60 by default.
         hint: A starting solution, whole or in part. It is ignored if it cannot be completed.
         on_solution: Called with each better solution.
         on_node: Called with each node once it is closed or expanded.
@@ -67,11 +76,11 @@ def solve(
     strategy = _as_strategy(strategy)
     _check_choice("solver", solver, ("hybrid", "scip"))
     _check_choice("relaxation", relaxation, RELAXATIONS)
-    for name, value in (("time_limit", time_limit), ("node_limit", node_limit), ("gap", gap)):
-        _check_number(name, value, 0)
-    _check_number("target", target, -math.inf)
     _check_number("seed", seed, 0, whole=True)
-    _check_number("workers", workers, 1, whole=True)
+    _check_long_run(workers, checkpoint, checkpoint_interval)
+    is_long = workers > 1 or scheduler is not None or checkpoint is not None
+    if solver == "scip" and is_long:
+        raise ModelError("workers, a scheduler and checkpoints need our own search: SCIP runs alone")
     controls = Controls(
         time_limit=time_limit,
         node_limit=node_limit,
@@ -82,6 +91,7 @@ def solve(
         on_node=on_node,
         on_progress=on_progress,
     )
+    _check_limits(controls)
     start = _as_hint(model, hint)
     monitor = Monitor(flatten(model), model, controls, started)
     if solver == "scip":
@@ -95,7 +105,69 @@ def solve(
         decompose=bool(strategy.decompose),
         seed=int(seed),
     )
+    if is_long:
+        from hybrid.long_runs.run import LongRun, Options
+
+        options = Options(int(workers), scheduler, checkpoint, checkpoint_interval)
+        return LongRun(monitor, strategy, settings, options).run(start)
     return run(monitor, strategy, settings, start)
+
+
+def resume(
+    path: str | os.PathLike[str],
+    *,
+    model: Model | None = None,
+    strategy: str | branching.DBS | None = None,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    target: float | None = None,
+    gap: float | None = None,
+    stop: Callable[[Progress], object] | None = None,
+    workers: int = 1,
+    scheduler: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_interval: float | None = None,
+    on_solution: Callable[[Solution], object] | None = None,
+    on_node: Callable[[branching.Node], object] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Carry on from a checkpoint. Options are those of `solve`; a finished search gives its result at once.
+
+    The statistics include the earlier runs. Limits are not stored, and those on time and nodes start afresh.
+
+    Args:
+        model: The same model again. It is needed only if it has custom constraints.
+        strategy: The same strategy again. It is needed only if it has plug-ins of your own.
+        checkpoint: Where further checkpoints go; by default to `path`.
+        checkpoint_interval: By default as before.
+
+    Raises:
+        CheckpointError: The file is damaged, or is of another model or strategy than the one passed.
+    """
+    started = time.monotonic()
+    from hybrid.long_runs.checkpoint import Checkpoint
+    from hybrid.long_runs.run import LongRun, Options
+
+    if model is not None:
+        _check_model(model)
+    checkpoint = path if checkpoint is None else checkpoint
+    _check_long_run(workers, checkpoint, checkpoint_interval)
+    stored = path if isinstance(path, Checkpoint) else Checkpoint(path)
+    strategy = stored.strategy(None if strategy is None else _as_strategy(strategy))
+    controls = Controls(
+        time_limit=time_limit,
+        node_limit=node_limit,
+        target=target,
+        gap=gap,
+        stops=[criterion for criterion in (strategy.stop, stop) if criterion is not None],
+        on_solution=on_solution,
+        on_node=on_node,
+        on_progress=on_progress,
+    )
+    _check_limits(controls)
+    monitor = Monitor(stored.flat_model(None if model is None else flatten(model)), model, controls, started)
+    options = Options(int(workers), scheduler, checkpoint, checkpoint_interval)
+    return LongRun(monitor, strategy, stored.settings(), options, stored).run({})
 
 
 def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int = 0) -> Iterator[Solution]:
@@ -158,6 +230,21 @@ def _check_number(name: str, value: float | None, least: float, *, whole: bool =
         raise ModelError(
             f"{name} must be {'a number' if least == -math.inf else f'at least {least}'}, not {value}"
         )
+
+
+def _check_limits(controls: Controls) -> None:
+    for name in ("time_limit", "node_limit", "gap"):
+        _check_number(name, getattr(controls, name), 0)
+    _check_number("target", controls.target, -math.inf)
+
+
+def _check_long_run(workers: int, checkpoint: object, interval: float | None) -> None:
+    _check_number("workers", workers, 1, whole=True)
+    _check_number("checkpoint_interval", interval, 0)
+    if checkpoint is None and interval is not None:
+        raise ModelError("a checkpoint interval needs a checkpoint file")
+    if not isinstance(checkpoint, str | os.PathLike | None):
+        raise TypeError(f"a checkpoint is given by its path, not by {type(checkpoint).__name__}")
 
 
 def _as_hint(model: Model, hint: Mapping[Variable, Number] | Solution | None) -> dict[int, Number]:

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Protocol
 
@@ -75,6 +75,14 @@ class Monitor:
         self.halted = self.interrupted = self.unbounded = False
         self.maximize = flat.objective is not None and flat.objective.factor < 0
         self._next_progress = started + _PROGRESS_SECONDS
+
+    def carry_on(self, stats: Statistics, bound: float) -> None:
+        """Go on from an earlier run's counts and bound. The limits on time and nodes start afresh."""
+        self.stats, self.bound = stats, bound
+        self.started -= stats.seconds
+        if self.controls.node_limit is not None:
+            self.controls = replace(self.controls, node_limit=self.controls.node_limit + stats.nodes)
+        self._note_improvement(merge=True)
 
     def poll(self) -> float:
         """The seconds left. Raises `Halt` if there are none, or if anything else has ended the run."""

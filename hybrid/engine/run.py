@@ -52,8 +52,13 @@ def advance(engine: Engine, search: Search) -> None:
 def open_bound(engine: Engine, search: Search) -> float:
     """The least objective that a solution within the cutoff can have."""
     if engine.is_settled:
-        return math.inf if engine.root_bound > engine.incumbent.cutoff else engine.unsettled_bound
+        return settled_bound(engine)
     return max(engine.root_bound, min(search.bound(), engine.unsettled_bound))
+
+
+def settled_bound(engine: Engine) -> float:
+    """The same, once the root is closed."""
+    return math.inf if engine.root_bound > engine.incumbent.cutoff else engine.unsettled_bound
 
 
 def leaves(flat: FlatModel, incumbent: Incumbent, strategy: DBS, seed: int) -> Iterator[Values]:

@@ -23,6 +23,7 @@ __all__ = ["main"]
 
 COMMANDS = {
     "solve": ("problems.cli.solve", "solve an instance"),
+    "resume": ("problems.cli.resume", "carry on from a checkpoint"),
     "compare": ("problems.cli.compare", "run strategies and SCIP side by side"),
     "generate": ("problems.cli.generate", "write a random instance"),
 }
@@ -66,6 +67,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
         return BAD_INPUT
+    except RuntimeError as error:
+        if not isinstance(error, getattr(sys.modules.get("hybrid"), "WorkerError", ())):
+            raise
+        say(f"error: {error}")
+        return FAILED
     except ValueError as error:
         model_error = getattr(sys.modules.get("hybrid"), "ModelError", InputError)
         if not isinstance(error, InputError | model_error):

@@ -99,7 +99,7 @@ def add_run_options(parser: ArgumentParser) -> None:
     add("--workers", type=whole(1, 4096), metavar="N", help="processes that search (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="search on the Dask cluster at this address")
     add("--checkpoint", metavar="FILE", help="keep the state of the search here, for `dbs resume`")
-    add("--checkpoint-interval", type=amount, metavar="S", help="seconds between checkpoints")
+    add("--checkpoint-interval", type=amount, metavar="S", help="seconds between checkpoints (default: 60)")
     add("--proof", metavar="FILE", help="write a certificate, for `dbs check`")
 
 

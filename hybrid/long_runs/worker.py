@@ -1,0 +1,226 @@
+"""What runs in a worker: an engine that stays warm from task to task, and searches for one slice of time."""
+
+from __future__ import annotations
+
+import math
+import pickle
+import threading
+import time
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from branching import DBS, Halt, Node, Search
+from branching.trees import StaticPartition
+from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.heuristics import run_due
+from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.run import advance, settled_bound
+from hybrid.errors import ModelError
+from hybrid.flat import FlatModel, Number
+from hybrid.long_runs.backlog import Bundle, bundled
+from hybrid.long_runs.packing import pack, unpack
+from hybrid.long_runs.state import Work
+
+_FORGOTTEN_AFTER_SECONDS = 3600
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every task of a run has in common. It travels by cloudpickle, for the sake of users' plug-ins."""
+
+    flat: FlatModel
+    strategy: DBS
+    settings: Settings
+    static_partition: StaticPartition | None
+    lists_visits: bool
+
+    def pickled(self) -> bytes:
+        import cloudpickle
+
+        try:
+            return bytes(cloudpickle.dumps(self))
+        except (pickle.PicklingError, TypeError, ValueError, RuntimeError) as error:
+            raise ModelError(
+                f"a plug-in or custom constraint cannot be sent to the workers: {error}"
+            ) from error
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """Open nodes, to be searched for `seconds`. A task without any has the worker prepare its root.
+
+    Attributes:
+        worker: A number of its own, from which it takes its seed.
+        objective: The incumbent's.
+        solution: The incumbent, unless this worker has been sent it before.
+        seconds_left: Until the run's time limit.
+        room: By how many nodes the frontier may grow before the search turns depth-first.
+    """
+
+    worker: int
+    objective: Number
+    solution: list[Number] | None
+    seconds_left: float
+    bundles: Sequence[Bundle] = ()
+    seconds: float = 0.0
+    node_limit: float = math.inf
+    room: int = 0
+    bundle_size: int = 1
+
+
+@dataclass(kw_only=True)
+class Report:
+    """What became of a task. Its bounds speak of the solutions within `cutoff`.
+
+    Attributes:
+        bundles: All that is still open below the task's nodes.
+        solution: The worker's best, if that beats the task's. It may stem from a task whose report was lost.
+        root_bound: Holds for the whole problem.
+        is_settled: Whether the root has been closed, so that no node anywhere is open.
+        unproved_bound: The least bound of the nodes that were closed without a proof.
+        started: How many of the task's own nodes were reached.
+        visited: The nodes entered, packed, where the run has an `on_node`.
+    """
+
+    bundles: list[Bundle] = field(default_factory=list)
+    solution: list[Number] | None = None
+    discrepancy: int | None = None
+    cutoff: float = math.inf
+    root_bound: float = -math.inf
+    is_settled: bool = False
+    unproved_bound: float = math.inf
+    work: Work = field(default_factory=Work)
+    nodes_by_discrepancy: Counter[int] = field(default_factory=Counter)
+    started: int = 0
+    seconds: float = 0.0
+    visited: bytes | None = None
+
+
+class Worker:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.incumbent = Incumbent(job.flat)
+        self.incumbent.listeners.append(self._note_solution)
+        self.engine: Engine | None = None
+        self.is_dismissed = False
+        self.lock = threading.Lock()
+        self.last_used = time.monotonic()
+        self._deadline = math.inf
+        self._discrepancy: int | None = None
+        self._reported = Work()
+
+    def run(self, task: Task) -> Report:
+        self.last_used = time.monotonic()
+        self._deadline = self.last_used + task.seconds_left
+        if task.solution is not None:
+            self.incumbent.offer(task.solution)
+        report = Report(bundles=list(task.bundles))
+        with suppress(Halt):
+            engine = self.engine or self._prepare(task.worker)
+            if task.bundles:
+                self._search(engine, task, report)
+            report.is_settled = engine.is_settled
+            report.root_bound = settled_bound(engine) if engine.is_settled else engine.root_bound
+            report.unproved_bound = min(report.unproved_bound, engine.unsettled_bound)
+            done = Work.of(engine)
+            report.work, self._reported = done - self._reported, done
+        report.cutoff = self.incumbent.cutoff
+        if self.incumbent.objective < task.objective:
+            report.solution, report.discrepancy = self.incumbent.values, self._discrepancy
+        return report
+
+    def _prepare(self, number: int) -> Engine:
+        settings = replace(self.job.settings, seed=self.job.settings.seed + 1_000_003 * number)
+        engine = Engine(self.job.flat, settings, self.incumbent, self._poll)
+        engine.prepare()
+        self.engine = engine
+        return engine
+
+    def _search(self, engine: Engine, task: Task, report: Report) -> None:
+        began, objective = time.monotonic(), min(task.objective, self.incumbent.objective)
+        first_node = engine.nodes
+        dive: list[Node] = []
+        queue: list[Node] = []
+        for bundle, nodes in zip(task.bundles, unpack(each.nodes for each in task.bundles), strict=True):
+            (dive if bundle.is_dive else queue).extend(nodes)
+        visited: list[Node] = []
+        is_over = False
+
+        def stops_before(node: Node) -> bool:
+            nonlocal is_over
+            entered = engine.nodes - first_node
+            has_news = self.incumbent.objective < objective
+            is_late = entered > 0 and time.monotonic() > began + task.seconds and not search.is_broadening
+            is_over = has_news or is_late or entered >= task.node_limit
+            if not is_over:
+                report.nodes_by_discrepancy[node.discrepancy] += 1
+            return is_over
+
+        search = Search(
+            engine,
+            replace(self.job.strategy, frontier_limit=task.room and task.room + len(queue)),
+            frontier=queue,
+            dive=sorted(dive, key=lambda node: -node.depth),
+            static_partition=self.job.static_partition,
+            stop=stops_before,
+            on_node=visited.append if self.job.lists_visits else None,
+        )
+        with suppress(Halt):
+            engine.refresh_root_if_due()
+            while not (engine.is_settled or search.finished or is_over):
+                advance(engine, search)
+                if self.incumbent.objective >= objective:
+                    run_due(engine)
+
+        left, queued = [] if engine.is_settled else search.open_nodes(), set(queue)
+        report.bundles = list(
+            bundled(
+                left,
+                self.job.strategy.selector,
+                task.bundle_size,
+                lambda node: node.inside or (not task.room and node not in queued),
+            )
+        )
+        report.started = len(queued.union(dive).difference(left))
+        report.unproved_bound = search.abandoned_bound
+        report.visited = pack(visited) if visited else None
+        report.seconds = time.monotonic() - began
+        if engine.lp_brancher is not None:
+            engine.lp_brancher.trials.clear()
+
+    def _poll(self) -> float:
+        left = self._deadline - time.monotonic()
+        if left <= 0 or self.is_dismissed:
+            raise Halt
+        return left
+
+    def _note_solution(self) -> None:
+        self._discrepancy = None if self.engine is None else self.engine.discrepancy
+
+
+_workers: dict[tuple[str, int], Worker] = {}
+"""By run and number. A Dask worker outlives a run, and may serve several at once."""
+
+
+def perform(run: str, job: bytes | None, task: Task) -> Report:
+    """The function that executors call. `job` is needed for a worker's first task only."""
+    worker = _workers.get((run, task.worker))
+    if worker is None:
+        assert job is not None
+        # A coordinator that was killed could not dismiss its workers.
+        for key, other in list(_workers.items()):
+            if time.monotonic() > other.last_used + _FORGOTTEN_AFTER_SECONDS and not other.lock.locked():
+                _workers.pop(key, None)
+        worker = _workers.setdefault((run, task.worker), Worker(pickle.loads(job)))
+    with worker.lock:
+        return worker.run(task)
+
+
+def dismiss(run: str) -> None:
+    """End this run's task in hand, and free its engines."""
+    for key, worker in list(_workers.items()):
+        if key[0] == run:
+            worker.is_dismissed = True
+            _workers.pop(key, None)
