@@ -38,11 +38,6 @@ class MissingPlugins(ValueError):
         return f"the strategy uses plug-ins that cannot be stored ({', '.join(self.names)}): pass it again"
 
 
-def register(*kinds: type) -> None:
-    """Let these dataclasses be stored too. It is for the plug-ins of packages built on this one."""
-    _BUILT_IN.update({kind.__name__: kind for kind in kinds})
-
-
 def to_data(strategy: DBS) -> dict[str, Any]:
     return {"version": VERSION, "strategy": _encode(strategy)}
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from branching import DBS, MissingPlugins, storage
+from branching import DBS, MissingPlugins
 from branching.trees import StaticPartition
 from hybrid import records
 from hybrid.constraints.custom.constraint import FlatCustom
@@ -25,9 +25,6 @@ from hybrid.long_runs.packing import bound_from_data, bound_to_data
 from hybrid.long_runs.state import State, Work
 from hybrid.result import Milestone, Statistics, TreeNode
 from hybrid.serial import model_from_data, model_to_data
-from hybrid.subproblems import LocalSearch, ScipSubproblem
-
-storage.register(LocalSearch, ScipSubproblem)
 
 
 @dataclass(frozen=True)
