@@ -64,6 +64,8 @@ class Engine(NodeDomains):
 
     Attributes:
         branchers: Asked in turn when the LP suggests no split; `first_branchers` even before the LP.
+        light_nodes: Those of `nodes` that restarts visited, outside the tree.
+        limit: The propagator that holds the objective within the cutoff, unless the LP alone does that.
         root_bound: No solution within the cutoff has a lower objective.
         unsettled_bound: The least bound of the leaves that the LP could neither close nor solve.
         discrepancy: That of the node being entered, or None while a heuristic is at work.
@@ -77,7 +79,8 @@ class Engine(NodeDomains):
         super().__init__(model)
         self.settings, self.incumbent, self.poll = settings, incumbent, poll
         self.random = np.random.default_rng(settings.seed)
-        self.nodes = self.fails = 0
+        self.nodes = self.fails = self.light_nodes = 0
+        self.node_limit: int | None = None
         self.objective, self.cutoff = float(incumbent.objective), incumbent.cutoff
         self.root_bound, self.unsettled_bound = -math.inf, math.inf
         self.discrepancy: int | None = None
@@ -108,7 +111,7 @@ class Engine(NodeDomains):
         self.bounder: Bounder | None = None
         self.lp_brancher: FractionalBrancher | None = None
         self.domain_brancher = DomainBrancher(self)
-        self._limit = None
+        self.limit = None
         if store.empty:
             return
         for store.constraint, constraint in enumerate(model.constraints):
@@ -126,7 +129,7 @@ class Engine(NodeDomains):
             constraint.attach(self, store.constraint)
         store.constraint = -1
         if model.objective is not None and not self._lp_covers_objective():
-            self._limit = post_at_most(store, model.objective.total, model.objective.integral)
+            self.limit = post_at_most(store, model.objective.total, model.objective.integral)
         if settings.heuristics:
             from hybrid.heuristics.choice import general_heuristics  # which builds engines itself
 
@@ -158,7 +161,8 @@ class Engine(NodeDomains):
     def effort(self) -> float:
         """Work done, in units of about a microsecond. It is counted, not timed, so it is the same in every run."""
         lp_effort = self.relaxation.lp.effort if self.relaxation else 0.0
-        return lp_effort + self._other_effort + 0.3 * self.store.propagations + 20.0 * self.nodes
+        tree_nodes = self.nodes - self.light_nodes
+        return lp_effort + self._other_effort + 0.3 * self.store.propagations + 20.0 * tree_nodes
 
     def spend(self, effort: float) -> None:
         self._other_effort += effort
@@ -169,9 +173,9 @@ class Engine(NodeDomains):
         self.objective = float(self.incumbent.objective)
         self.cutoff = min(self.cutoff, self.incumbent.cutoff)
         if self.root_bound > self.cutoff or self.cutoff == -math.inf:
-            self._settle()
+            self.settle()
 
-    def _settle(self) -> None:
+    def settle(self) -> None:
         """The root is closed, and with it every open node."""
         self.is_settled = True
         self.cutoff = -math.inf
@@ -243,7 +247,7 @@ class Engine(NodeDomains):
         """Work on the root until its bound, its domains and the incumbent no longer help each other."""
         if not self.propagate():
             self.fails += 1
-            return self._settle()
+            return self.settle()
         self.raise_bound(Node(), self._bound_from_domains())
         if hint:
             self.complete(hint)
@@ -277,7 +281,7 @@ class Engine(NodeDomains):
         before, cutoff = self.effort, self.cutoff
         if not self._tighten(Node()):
             self.fails += self.cutoff == cutoff
-            return self._settle()
+            return self.settle()
         self._root_cutoff = self.cutoff
         if self.guide is not None and self.guide.mode == "auto":
             if self.guide.keeps_cuts:
@@ -344,9 +348,9 @@ class Engine(NodeDomains):
 
     def propagate(self) -> bool:
         """Propagate the constraints, and the cutoff on the objective."""
-        if self._limit is not None and self.cutoff < math.inf:
-            self._limit.limit = self.cutoff
-            self.store.schedule(self._limit)
+        if self.limit is not None and self.cutoff < math.inf:
+            self.limit.limit = self.cutoff
+            self.store.schedule(self.limit)
         return self.store.propagate()
 
     def filter_by_reduced_costs(self) -> bool:
@@ -386,7 +390,7 @@ class Engine(NodeDomains):
         if self.path:
             self.return_to(len(self.path) - 1)
         else:
-            self._settle()
+            self.settle()
         return False
 
     def _tighten(self, node: Node) -> bool:

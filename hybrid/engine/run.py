@@ -25,6 +25,7 @@ def run(monitor: Monitor, strategy: DBS, settings: Settings, hint: Mapping[int, 
     with monitor.catching(signal.SIGINT), suppress(Halt):
         engine = Engine(monitor.flat, settings, monitor.incumbent, monitor.poll)
         engine.on_expanded = top.expanded
+        engine.node_limit = monitor.controls.node_limit
         monitor.counts = engine
         search = Search(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
         try:
@@ -45,8 +46,8 @@ def run(monitor: Monitor, strategy: DBS, settings: Settings, hint: Mapping[int, 
 
 def advance(engine: Engine, search: Search) -> None:
     """Run one slice. Its length in nodes follows the effort that nodes have taken so far."""
-    effort_a_node = (engine.effort - engine.heuristic_effort) / max(engine.nodes, 1)
-    search.run(int(min(max(_SLICE_EFFORT / (effort_a_node + 1), 2), _MOST_NODES_A_SLICE)))
+    effort_a_node = (engine.effort - engine.heuristic_effort) / max(engine.nodes - engine.light_nodes, 1)
+    search.run(int(min(max(_SLICE_EFFORT / max(effort_a_node, 1), 2), _MOST_NODES_A_SLICE)))
 
 
 def open_bound(engine: Engine, search: Search) -> float:

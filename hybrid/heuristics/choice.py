@@ -7,6 +7,7 @@ from hybrid.engine.heuristics import Heuristic
 from hybrid.heuristics.decomposition import Decomposition
 from hybrid.heuristics.diving import Diving
 from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
+from hybrid.heuristics.restarts import Restarts
 
 
 def general_heuristics(engine: Engine) -> list[Heuristic]:
@@ -22,4 +23,6 @@ def general_heuristics(engine: Engine) -> list[Heuristic]:
         if settings.decompose and relaxation is not None:
             found.append(Decomposition(engine))
         found.append(NeighbourhoodSearch(engine))
+    if settings.decompose and not settings.nested and Restarts.suits(engine):
+        found.append(Restarts(engine))
     return found

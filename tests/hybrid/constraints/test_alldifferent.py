@@ -1,9 +1,11 @@
+import itertools
 import math
 import random
 
 import networkx as nx
 import pytest
 
+import hybrid
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
 from hybrid.flat import FlatModel
 from tests.support.harness import check, flat_model, posted, random_domains, random_scope
@@ -68,3 +70,41 @@ def test_a_repeated_term_fails_at_once():
 def test_pigeonhole(values):
     count = values + 1
     assert not posted(flat_model([range(values)] * count, FlatAllDifferent(range(count)))).propagate()
+
+
+def test_queens_are_counted():
+    model = hybrid.Model()
+    queens = model.int_vars(7, 0, 6)
+    for slope in (-1, 0, 1):
+        model.add(hybrid.AllDifferent(queen + slope * row for row, queen in enumerate(queens)))
+    assert sum(1 for _ in hybrid.solutions(model)) == 40
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+def test_expressions_constants_and_negation(wanted):
+    model = hybrid.Model()
+    x, y = model.int_vars(2, -2, 3)
+    constraint = hybrid.AllDifferent([x, 2 * y, x + y, 1 - x, 2])
+    model.add(constraint if wanted else ~constraint)
+    pairs = itertools.product(range(-2, 4), repeat=2)
+    expected = [(a, b) for a, b in pairs if (len({a, 2 * b, a + b, 1 - a, 2}) == 5) == wanted]
+    assert sorted((each[x], each[y]) for each in hybrid.solutions(model)) == expected
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_assignments_are_solved_by_their_lp(seed):
+    rng = random.Random(seed)
+    values = 5 + seed % 2
+    offsets = [rng.randint(0, 1) * (seed % 3 == 0) for _ in range(5)]
+    costs = [[rng.randint(-50, 50) for _ in range(values)] for _ in range(5)]
+    model = hybrid.Model()
+    jobs = model.int_vars(5, 0, values - 1)
+    model.add(hybrid.AllDifferent(job + offset for job, offset in zip(jobs, offsets, strict=True)))
+    model.minimize(sum(hybrid.Element(row, job) for row, job in zip(costs, jobs, strict=True)))
+    best = min(
+        sum(row[job] for row, job in zip(costs, choice, strict=True))
+        for choice in itertools.product(range(values), repeat=5)
+        if len({job + offset for job, offset in zip(choice, offsets, strict=True)}) == 5
+    )
+    result = hybrid.solve(model, heuristics=False)
+    assert (result.status, result.objective, result.stats.nodes) == ("optimal", best, 1)
