@@ -105,13 +105,21 @@ def finite_size(low: Value, high: Value) -> Value:
     return max(size_of(low) if abs(low) != math.inf else 0, size_of(high) if abs(high) != math.inf else 0)
 
 
+def widened(array: NDArray[Any]) -> NDArray[Any]:
+    """Floats of any width as doubles. By way of text, a float32 0.1 stays 0.1."""
+    return (
+        array.astype(str).astype(np.float64)
+        if array.dtype.kind == "f" and array.dtype != np.float64
+        else array
+    )
+
+
 def decimal_table(table: NDArray[Any]) -> tuple[NDArray[Any], Exact]:
     """A copy of a numeric array as int64 entries and their unit; as float64 if they have too many digits."""
     if table.dtype.kind == "f":
         if not np.isfinite(table).all():
             raise ModelError("an array of constants must not hold NaN or infinity")
-        # By way of text, a float32 0.1 stays 0.1.
-        table = table if table.dtype == np.float64 else table.astype(str).astype(np.float64)
+        table = widened(table)
     size = max(-table.min().item(), table.max().item()) if table.size else 0
     if size > LARGEST:
         raise ModelError(f"constants must lie within ±2**53, and {size} does not")

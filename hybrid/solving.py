@@ -15,7 +15,7 @@ from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.monitor import Controls, Monitor
 from hybrid.errors import ModelError
 from hybrid.expressions import Variable
-from hybrid.flat import Number
+from hybrid.flat import Number, Values
 from hybrid.flatten import flatten
 from hybrid.model import Model
 from hybrid.result import Progress, Result, Solution
@@ -187,14 +187,26 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
     frozen.variables, frozen.constraints = list(model.variables), list(model.constraints)
     objective = frozen.objective = model.objective
     flat = replace(flatten(model), objective=None)
+    found = leaves(flat, Incumbent(flat, frozen.holds), strategy, int(seed))
+    if not all(flat.integer) and any(flat.integer[flat.user_variables :]):
+        found = _distinct(found, [variable.index for variable in model.variables if variable.integer])
     return (
         Solution(
             values=values[: flat.user_variables],
             objective=None if objective is None else objective.evaluate(values),
             model=model,
         )
-        for values in leaves(flat, Incumbent(flat, frozen.holds), strategy, int(seed))
+        for values in found
     )
+
+
+def _distinct(found: Iterator[Values], variables: list[int]) -> Iterator[Values]:
+    """The Booleans that choose among continuous alternatives can reach one solution in several ways."""
+    seen = set()
+    for values in found:
+        if (key := tuple(values[variable] for variable in variables)) not in seen:
+            seen.add(key)
+            yield values
 
 
 def _check_model(model: object) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.exact import widened
 from hybrid.expressions.core import Expression, as_expression
 
 _COMPARISONS = {np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal}
@@ -19,7 +20,7 @@ class ExpressionArray(np.ndarray[Any, np.dtype[Any]]):
         if ufunc in _COMPARISONS:
             options["dtype"] = object
         if "out" in options:
-            options["out"] = tuple(map(_base_array, options["out"]))
+            options["out"] = tuple(map(np.asarray, options["out"]))
         result = getattr(ufunc, method)(*map(_base_array, inputs), **options)
         if isinstance(result, np.ndarray) and result.dtype == object:
             return result.view(ExpressionArray)
@@ -36,7 +37,7 @@ class ExpressionArray(np.ndarray[Any, np.dtype[Any]]):
 
 
 def _base_array(operand: Any) -> Any:
-    return operand.view(np.ndarray) if isinstance(operand, ExpressionArray) else operand
+    return widened(np.asarray(operand)) if isinstance(operand, np.ndarray | np.floating) else operand
 
 
 def leaves(items: object) -> Iterator[Any]:

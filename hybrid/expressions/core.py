@@ -12,7 +12,7 @@ import numpy as np
 # The operators build nodes whose modules import this one, so they are looked up when called.
 from hybrid import expressions
 from hybrid.errors import ModelError
-from hybrid.exact import LARGEST, NUMBER_TYPES, Exact, Value, exact, finite_size, plain
+from hybrid.exact import LARGEST, NUMBER_TYPES, Exact, Value, exact, finite_size, plain, widened
 from hybrid.forms import Form, ratio
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ Operand: TypeAlias = "Expression | float | Fraction | np.number[Any]"
 Known: TypeAlias = "dict[Expression, Value | None]"
 """The values of nodes; None where one is undefined."""
 
+_OPERANDS = operator.attrgetter("operands")
+
 
 def _operator(build: Callable[[Expression, Any], Any], *, reflected: bool = False) -> Callable[..., Any]:
     """A binary operator that takes numbers and expressions, and applies to each entry of an array."""
@@ -35,7 +37,9 @@ def _operator(build: Callable[[Expression, Any], Any], *, reflected: bool = Fals
         if isinstance(other, _OPERAND_TYPES):
             return build(as_expression(other), self) if reflected else build(self, other)
         if isinstance(other, np.ndarray):
-            entries = np.frompyfunc(lambda entry: method(self, as_expression(entry)), 1, 1)(np.asarray(other))
+            entries = np.frompyfunc(lambda entry: method(self, as_expression(entry)), 1, 1)(
+                widened(np.asarray(other))
+            )
             return entries.view(expressions.ExpressionArray) if other.ndim else entries
         return NotImplemented
 
@@ -348,7 +352,8 @@ def bottom_up(
 
 def evaluate(root: Expression, values: Values, known: Known) -> Value | None:
     """The value of a node, exact unless it is continuous. `known` remembers values between calls."""
-    for node in bottom_up(root, operator.attrgetter("operands"), known):
+    shallow = root not in known and all(map(known.__contains__, root.operands))
+    for node in [root] if shallow else bottom_up(root, _OPERANDS, known):
         if isinstance(node, Variable):
             value = values[node.index]
             known[node] = int(value) if node.integer else float(value)

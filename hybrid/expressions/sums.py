@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from hybrid.errors import ModelError
 from hybrid.exact import LARGEST_SUM, Exact, Value, finite_size, plain, simplest, size_of, times
 from hybrid.expressions.core import Constant, Expression, Variable, common_guard, listing
-from hybrid.forms import Form
+from hybrid.forms import Form, ratio
 
 if TYPE_CHECKING:
     from hybrid.flatten import Flattener
@@ -84,27 +84,28 @@ class Sum(Expression):
         self._find_bounds()
 
     def _find_bounds(self) -> None:
-        lower: Value = self.constant
-        upper: Value = self.constant
-        size: Value = size_of(self.constant)
-        if size > 1e300 or any(abs(c.numerator) >> 996 > c.denominator for c in self.coefficients):
+        if any(abs(c.numerator) >> 996 > c.denominator for c in (self.constant, *self.coefficients)):
             raise ModelError("a coefficient or a constant overflows: it is beyond 1e300")
         if self.continuous:
             # Nothing is decided from the bounds of a continuous expression.
             self.lower, self.upper = -math.inf, math.inf
             return
+        # Adding fractions is slow, so terms are added up for each denominator first.
+        totals: dict[int, list[Value]] = {}
         for atom, coefficient in self.parts:
-            low, high = times(coefficient, atom.lower), times(coefficient, atom.upper)
-            if coefficient < 0:
+            low, high = times(coefficient.numerator, atom.lower), times(coefficient.numerator, atom.upper)
+            if low > high:
                 low, high = high, low
-            lower += low
-            upper += high
-            size += finite_size(low, high)
-        self.lower, self.upper = lower, upper
-        if size > LARGEST_SUM:
-            raise ModelError(
-                f"{self!r} could overflow: it may reach {float(size):.3g}, and the limit is 2**53"
-            )
+            total = totals.setdefault(coefficient.denominator, [0, 0, 0])
+            total[0] += low
+            total[1] += high
+            total[2] += finite_size(low, high)
+        lower, upper, size = (
+            sum(total[k] * ratio(1, denominator) for denominator, total in totals.items()) for k in range(3)
+        )
+        self.lower, self.upper = lower + self.constant, upper + self.constant
+        if self.integer and (size := size + size_of(self.constant)) > LARGEST_SUM:
+            raise ModelError(f"{self!r} could overflow: it may reach {size}, and the limit is 2**53")
 
     def compute(self, arguments: list[Any]) -> Value:
         total: Value = sum(c * value for c, value in zip(self.coefficients, arguments, strict=True) if value)

@@ -236,6 +236,8 @@ class RandomModel:
         self.add(self.over(hybrid.Circuit, _is_tour, successors))
         costs = np.array([[rng.randint(0, 20) for _ in range(count)] for _ in range(count)])
         costs = (costs + costs.T if rng.random() < 0.6 else costs) / rng.choice([1, 1, 10])
+        if rng.random() < 0.25:
+            self.add_time_windows(count)
         if rng.random() < 0.3:
             i, j = rng.sample(range(count), 2)
             uses = lambda a, b: (a == j) + (b == i) == count % 2  # noqa: E731
@@ -244,6 +246,25 @@ class RandomModel:
             lambda *xs: sum(hybrid.Element(row, x) for row, x in zip(costs, xs, strict=True)),
             lambda *xs: sum(_pick(row, x) for row, x in zip(costs.tolist(), xs, strict=True)),
             *successors,
+        )
+
+    def add_time_windows(self, count):
+        rng = self.rng
+        travel = [[rng.randint(0, 6) for _ in range(count)] for _ in range(count)]
+        earliest = [0, *(rng.randint(0, 10) for _ in range(count - 1))]
+        latest = [30, *(start + rng.randint(2, 14) for start in earliest[1:])]
+
+        def in_time(successors):
+            city = time = 0
+            for _ in successors:
+                city, time = successors[city], time + travel[city][successors[city]]
+                time = max(time, earliest[city])
+                if time > latest[city]:
+                    return False
+            return _is_tour(successors)
+
+        self.add(
+            self.over(lambda xs: hybrid.TimeWindows(xs, travel, earliest, latest), in_time, self.successors)
         )
 
     # Expressions
@@ -395,7 +416,7 @@ class RandomModel:
 
     def global_constraint(self, *, reifiable):
         rng = self.rng
-        kind, count = rng.randrange(5 if reifiable else 7 + self.custom), rng.randint(2, 3)
+        kind, count = rng.randrange(7 if reifiable else 7 + self.custom), rng.randint(2, 3)
         terms = [self.term() for _ in range(count)]
 
         def amounts(length, most):
@@ -434,7 +455,7 @@ class RandomModel:
             return self.over(
                 hybrid.NoOverlap, lambda xs, ys: _fits(xs, ys, [1] * count, 1), terms, amounts(count, 2)
             )
-        if kind == 5 or (kind == 6 and not self.successors):
+        if kind == 5:
             return self.over(hybrid.AllDifferent, lambda xs: len(set(xs)) == len(xs), terms)
         if kind == 6:
             return self.over(hybrid.Circuit, _is_tour, terms)

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
-from hybrid.constraints.base import Global
+from hybrid.constraints.base import Constraint, Global
 from hybrid.constraints.circuit.propagator import ConnectivityPropagator, PathPropagator
+from hybrid.constraints.element.constraint import Element
 from hybrid.cp.store import SMALL_DOMAIN, Store
 from hybrid.errors import ModelError
+from hybrid.expressions import All
 from hybrid.flat import Primitive, Values
 from hybrid.forms import Form
 
@@ -45,6 +47,13 @@ class Circuit(Global):
         if successors and (key := ("circuit", *successors)) not in flattener.shared:
             flattener.shared[key] = Form()
             flattener.post(FlatCircuit(successors))
+
+    def decompose(self) -> Constraint:
+        """The walk from city 0 comes back after exactly as many steps as there are cities."""
+        walk = self.expressions[:1]
+        for _ in self.expressions[1:]:
+            walk.append(Element(self.expressions, walk[-1]))
+        return All(len(walk) != 1, [city != 0 for city in walk[:-1]], [city == 0 for city in walk[-1:]])
 
 
 def _is_tour(successors: Sequence[int]) -> bool:
