@@ -12,7 +12,12 @@ class WideMatching(Matching):
     """Hall sets among `slots` values from `first` on, where every domain is a bitset.
 
     This is `WordMatching` with a loop over words. Only the `members`, the terms with domains small enough
-    to be in a Hall set, enter the graph.
+    to be in a Hall set, enter the graph. If that was all of them, the next run first tries to show that the
+    values lost since have changed nothing.
+
+    Attributes:
+        sizes: Of the domains in `domain`.
+        version: Counts the runs. A trailed cell has it too while `domain` holds all `loaded` open terms.
     """
 
     def __init__(self, terms: FixedTerms, first: int, slots: int) -> None:
@@ -21,7 +26,9 @@ class WideMatching(Matching):
         self.width = 0
         self.members = np.zeros(len(terms.variables), np.int64)
         self.histogram = np.zeros(len(terms.variables) + 1, np.int64)
-        self.slots = slots
+        self.sizes = np.zeros(len(terms.variables), np.int64)
+        self.slots, self.version, self.loaded = slots, 1, 0
+        self.version_cell = self.store.new_cells(1, 0)
         self.domain = self.reach = self.earlier = np.zeros((0, 0), np.uint64)
 
     def reserve(self, slots: int) -> int:
@@ -38,10 +45,14 @@ class WideMatching(Matching):
         """Read the members' domains into `domain`."""
         self.reserve(self.slots)
         for position in range(members):
-            term = self.members[position]
-            for word in range(self.width):
-                start = self.first - self.offsets[term] + 64 * word
-                self.domain[term, word] = self.store.window(self.variables[term], start)
+            self.read(self.members[position])
+        return 0
+
+    def read(self, term: int) -> int:
+        self.sizes[term] = self.store.size[self.variables[term]]
+        for word in range(self.width):
+            start = self.first - self.offsets[term] + 64 * word
+            self.domain[term, word] = self.store.window(self.variables[term], start)
         return 0
 
     def remove_closed(self, term: int) -> bool:
@@ -56,9 +67,17 @@ class WideMatching(Matching):
 
     def propagate(self) -> bool:
         count = self.store.cells[self.open_cell]
+        is_current = self.store.cells[self.version_cell] == self.version and count == self.loaded
+        self.version += 1
+        if is_current and self.is_unaffected(count):
+            self.store.set_cell(self.version_cell, self.version)
+            return True
         members = self.find_members(count)
         if members == 0:
             return True
+        if members == count and self.slots:
+            self.loaded = count
+            self.store.set_cell(self.version_cell, self.version)
         self.load(members)
         for word in range(self.width):
             self.matched[word] = 0
@@ -76,6 +95,40 @@ class WideMatching(Matching):
             if not self.augment(self.unmatched[position]):
                 return False
         return self.prune(count)
+
+    def is_unaffected(self, count: int) -> bool:
+        """Whether each term keeps its match, and still has alternating paths to the slots it lost."""
+        for position in range(count):
+            term = self.order[position]
+            if self.store.size[self.variables[term]] == self.sizes[term]:
+                continue
+            for word in range(self.width):
+                self.reach[0, word] = self.domain[term, word]
+            self.read(term)
+            if self.domain[term, self.slot[term] >> 6] & bits.bit(self.slot[term] & 63) == 0:
+                return False
+            if not self.reaches_old_domain(term):
+                return False
+        return True
+
+    def reaches_old_domain(self, term: int) -> bool:
+        """Row 0 of `reach` has the old domain. Row 1 collects the slots reached."""
+        for word in range(self.width):
+            self.reach[1, word] = 0
+            self.unseen[word] = self.matched[word]
+        while term >= 0:
+            missing, following = 0, -1
+            for word in range(self.width):
+                self.reach[1, word] |= self.domain[term, word]
+                missing |= self.reach[0, word] & ~self.reach[1, word]
+                ahead = self.reach[1, word] & self.unseen[word]
+                if ahead and following < 0:
+                    following = self.owner[64 * word + bits.lowest(ahead)]
+                    self.unseen[word] ^= bits.bit(bits.lowest(ahead))
+            if missing == 0:
+                return True
+            term = following
+        return False
 
     def find_members(self, count: int) -> int:
         """A Hall set of k terms needs k domains of at most k values (Quimper and Walsh 2005)."""

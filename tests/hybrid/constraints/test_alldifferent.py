@@ -52,6 +52,24 @@ def test_many_terms_against_networkx(count, spare, step):
             store.remove(variable, rng.choice(store.values(variable)))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_single_removals_from_domains_of_several_words(seed):
+    rng = random.Random(seed)
+    values = rng.sample(range(200), 12 + seed % 2)
+    domains = [{own, *rng.sample(values, 4)} for own in values[:12]]
+    store = posted(flat_model(domains, FlatAllDifferent(range(12))))
+    assert store.propagate()
+    for _ in range(40):
+        store.push()
+        for variable in rng.sample(range(12), rng.randint(1, 2)):
+            store.remove(variable, rng.choice(store.values(variable)))
+        expected = supported([store.values(variable) for variable in range(12)])
+        assert store.propagate() == (expected is not None)
+        assert expected in (None, [store.values(variable) for variable in range(12)])
+        if expected is None or rng.random() < 0.1:
+            store.pop_to(rng.randrange(store.level))
+
+
 def test_hall_sets_reach_unbounded_domains():
     model = FlatModel(constraints=[FlatAllDifferent(range(4), [0, 0, 0, 5])])
     for bounds in [(7, 8), (7, 8), (7, math.inf), (-math.inf, math.inf)]:
