@@ -91,7 +91,7 @@ class Beliefs(Guide):
         return best > 0
 
     def refresh(self, sweeps: int) -> int:
-        self.patience = self.find_open_literals() // _LITERALS_A_DECISION
+        self.patience = (self.find_open_literals() + self.values.shape[0] // 8) // _LITERALS_A_DECISION
         self.find_open_edges()
         for _ in range(sweeps):
             if self.store.poll is not None:

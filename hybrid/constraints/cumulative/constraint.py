@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 from hybrid import expressions as logic
 from hybrid import records
 from hybrid.constraints.base import Constraint, Global
+from hybrid.constraints.cumulative.disjunctive import post_disjunctive
 from hybrid.constraints.cumulative.propagator import TimeTable
 from hybrid.constraints.linear import rows
 from hybrid.errors import ModelError
@@ -133,6 +134,8 @@ class FlatCumulative(Primitive):
 
     def post(self, store: Store) -> None:
         TimeTable(store, self.starts, self.durations, self.demands, self.capacity)
+        if not store.certifying:
+            post_disjunctive(store, self.starts, self.durations, self.demands, self.capacity)
 
     def to_scip(self, translation: Translation) -> None:
         """The load can only rise when a task starts, so there is one row for each start."""
