@@ -1,1 +1,6 @@
-"""The certificate checker."""
+"""Checks certificates of optimality, infeasibility and bounds, in exact arithmetic and the standard library."""
+
+from dbs_check.reading import Rejected, parse
+from dbs_check.verdict import BoundNotVerified, Verdict, check
+
+__all__ = ["BoundNotVerified", "Rejected", "Verdict", "check", "parse"]

@@ -67,6 +67,8 @@ class Bounder:
         relaxation.solve(engine.cutoff)
         if engine.lp_brancher is not None:
             engine.lp_brancher.observe(node)
+        if engine.log is not None:
+            engine.log.solved(node)
         engine.raise_bound(node, relaxation.bound)
         return node.bound <= engine.cutoff and node.bound < math.inf
 

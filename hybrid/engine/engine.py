@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.flat import FlatModel, Number, Values
 from hybrid.lp.cuts import add_general_cuts
 from hybrid.lp.relaxation import Relaxation
+
+if TYPE_CHECKING:
+    from hybrid.proof import Logger
 
 RELAXATIONS = ("auto", "root-cuts", "assignment", "none")
 _CORE_SHARE = 0.3
@@ -70,6 +73,7 @@ class Engine(NodeDomains):
         unsettled_bound: The least bound of the leaves that the LP could neither close nor solve.
         discrepancy: That of the node being entered, or None while a heuristic is at work.
         lp_is_exact: Whether every constraint is in the LP, so that an integral solution of it is a solution.
+        proof: Writes the certificate's steps, if there is one. `log` is the same, but None while aside.
         on_expanded: Called with each node of the search tree and its children.
     """
 
@@ -90,7 +94,7 @@ class Engine(NodeDomains):
         self.first_branchers: list[Brancher] = []
         self.branchers: list[Brancher] = []
         self.on_expanded: Callable[[Node, Sequence[Node]], None] | None = None
-        self.is_aside = self.is_settled = False
+        self.is_aside = self.is_settled = self._is_unsettled = False
         self.heuristic_effort = self._other_effort = 0.0
         self.has_reals = not all(model.integer)
         self.lp_is_exact = (model.objective is not None or self.has_reals) and all(
@@ -102,6 +106,12 @@ class Engine(NodeDomains):
         self._root_cutoff: float | None = None
         self._root_effort = 0.0
         incumbent.listeners.append(self._follow_incumbent)
+        self.proof: Logger | None = None
+        if settings.certifying:
+            from hybrid import proof
+
+            self.proof = proof.Logger(self)
+        self.log = self.proof
         self._build()
 
     def _build(self) -> None:
@@ -233,13 +243,13 @@ class Engine(NodeDomains):
     def aside(self) -> Iterator[None]:
         """A level of the store for trial changes, which are undone afterwards and are no part of the proof."""
         level, was_aside = self.store.level, self.is_aside
-        self.is_aside = True
+        self.is_aside, self.log = True, None
         self.store.push()
         try:
             yield
         finally:
             self.store.pop_to(level)
-            self.is_aside = was_aside
+            self.is_aside, self.log = was_aside, None if was_aside else self.proof
 
     # The root
 
@@ -351,7 +361,7 @@ class Engine(NodeDomains):
         if self.limit is not None and self.cutoff < math.inf:
             self.limit.limit = self.cutoff
             self.store.schedule(self.limit)
-        return self.store.propagate()
+        return self.store.propagate() if self.log is None else self.log.propagate()
 
     def filter_by_reduced_costs(self) -> bool:
         assert self.relaxation is not None
@@ -359,6 +369,8 @@ class Engine(NodeDomains):
         self.store.cause = REDUCED_COST
         consistent = self.relaxation.filter(self.cutoff)
         self.store.cause = DECISION
+        if self.log is not None:
+            self.log.filtered(not consistent or self.store.changes != changes)
         return consistent and (self.store.changes == changes or self.propagate())
 
     def raise_bound(self, node: Node, bound: float) -> None:
@@ -375,7 +387,7 @@ class Engine(NodeDomains):
         self.poll()
         self.nodes += 1
         objective, leaves = self.objective, len(self.leaves)
-        self.discrepancy = node.discrepancy
+        self.discrepancy, self._is_unsettled = node.discrepancy, False
         if node.depth == 0 and self.guide is not None and not self.path and self.cutoff == self._root_cutoff:
             self.raise_bound(node, self.root_bound)
             is_open = True
@@ -384,6 +396,8 @@ class Engine(NodeDomains):
         self.discrepancy = None
         if is_open:
             return True
+        if self.log is not None and not self._is_unsettled:
+            self.log.closed()
         self.fails += self.objective == objective and len(self.leaves) == leaves
         if self.lp_brancher is not None:
             self.lp_brancher.trials.pop(node, None)
@@ -420,7 +434,7 @@ class Engine(NodeDomains):
             elif self.incumbent.is_solution(values):
                 self.leaves.append(values)
         if self.has_reals and node.bound <= self.cutoff and not self.is_aside:
-            self.unsettled_bound = min(self.unsettled_bound, node.bound)
+            self.unsettled_bound, self._is_unsettled = min(self.unsettled_bound, node.bound), True
 
     def split(self) -> Sequence[Decision]:
         by_lp = [self.lp_brancher] if self.lp_brancher is not None and self.guide is not None else []
@@ -433,6 +447,8 @@ class Engine(NodeDomains):
     def expanded(self, node: Node, children: Sequence[Node]) -> None:
         if self.lp_brancher is not None:
             self.lp_brancher.expanded(children)
+        if self.log is not None:
+            self.log.branched(node, children)
         if self.on_expanded is not None and not self.is_aside:
             self.on_expanded(node, children)
 
@@ -446,8 +462,10 @@ class Engine(NodeDomains):
         An edge column belongs to two variables and would count twice, so there is no such bound with edges.
         """
         guide = self.guide
-        if guide is None or self.settings.certifying or self.settings.edges or not math.isfinite(guide.bound):
+        if guide is None or self.settings.edges or not math.isfinite(guide.bound):
             return []
+        if self.log is not None:
+            self.log.bounded_discrepancies()
         steps = []
         for variable, kept in good.items():
             values = self.values(variable)

@@ -14,6 +14,8 @@ a row is a `Row`, a column is its key (kind, variable, value), and a float may b
     direction); any other column has origin 0 and direction 1. The columns of integer variables count as integers,
     and so have integer origins.
 
+For a certificate, both end with the cut's own (column, coefficient) pairs.
+
 Columns that have left the LP are fixed at zero. A checker that still has them in its rows finds that both rules
 hold, provided that it overlooks them when it confirms `whole`.
 """
@@ -79,6 +81,9 @@ class GeneralCuts:
         chosen = _select(list(self._find(system)), lp.column_count)
         for rule, cut in chosen:
             witness = self._witness(rule, cut)
+            if relaxation.store.certifying:
+                keys = map(relaxation.columns.key, cut.columns.tolist())
+                witness += (list(zip(keys, cut.coefficients.tolist(), strict=True)),)
             relaxation.add_row(
                 Row(cut.columns, cut.coefficients, -np.inf, cut.upper, witness, True, source=self)
             )

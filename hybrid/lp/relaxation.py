@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hybrid.cp.store import Store
 from hybrid.flat import FlatModel, LinearSum, Lookup, Number
 from hybrid.lp.columns import INDICATOR, OWNER, PRICED, VALUE, Column, ColumnMap
-from hybrid.lp.rows import ColumnOwner, Row, Separator, Witness
+from hybrid.lp.rows import CERTIFIED_RULES, ColumnOwner, Row, Separator, Witness
 from relaxations.arrays import Floats
 from relaxations.lp import LinearProgram, Outcome
 
@@ -139,7 +139,8 @@ class Relaxation:
     # Rows
 
     def add_row(self, row: Row) -> None:
-        self._new_rows.append(row)
+        if not self.store.certifying or row.witness[0] in CERTIFIED_RULES:
+            self._new_rows.append(row)
 
     def add_sum(
         self,

@@ -15,6 +15,12 @@ from relaxations.arrays import Floats, Indices
 Witness = tuple[Any, ...]
 """A rule's name and its arguments, from which the certificate checker derives the row."""
 
+CERTIFIED_RULES = frozenset(
+    {"linear", "indicator", "alldifferent", "one", "link", "cover", "rounding"}
+    | {"leave", "enter", "degree", "subtour", "comb"}
+)
+"""The rules that the checker has. While a certificate is written, no other row enters the LP."""
+
 
 @dataclass(slots=True, eq=False)
 class Row:

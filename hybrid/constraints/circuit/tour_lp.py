@@ -29,7 +29,7 @@ class TourLP:
     """Owns the indicator columns of a circuit's successors. An arc that another row mentions is never priced.
 
     With `edges`, one column stands for both arcs between two cities. A cut's witness is its rule, the circuit's
-    number and its `SetCut`.
+    number, its `SetCut` and the forms that its sets have in this row.
     """
 
     def __init__(self, relaxation: Relaxation, number: int, successors: Sequence[int]) -> None:
@@ -171,7 +171,7 @@ class TourLP:
         columns = columns[arcs]
         for place, cut in enumerate(cuts):
             span = slice(starts[place], starts[place + 1])
-            witness = ("subtour" if cut.set_count == 1 else "comb", self.number, cut)
+            witness = ("subtour" if cut.set_count == 1 else "comb", self.number, cut, bytes(cut.inside))
             self.relaxation.add_row(
                 Row(columns[span], weights[span], lowers[place], np.inf, witness, True, source=self)
             )

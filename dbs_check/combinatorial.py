@@ -1,0 +1,173 @@
+"""The global constraints other than the circuit."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import accumulate
+from typing import Any
+
+from dbs_check.constraints import Values, read_terms
+from dbs_check.domains import Domains, Empty
+from dbs_check.reading import integers, items, require
+
+
+class AllDifferent:
+    """The terms `variable + offset` all differ."""
+
+    def __init__(self, data: Any, domains: Domains) -> None:
+        self.terms = read_terms(data, domains)
+
+    def holds(self, values: Values) -> bool:
+        return len({values[x] + offset for x, offset in self.terms}) == len(self.terms)
+
+    def propagate(self, domains: Domains) -> None:
+        """Hall's rule: k terms need k values, and if they have just k, the other terms cannot take those."""
+        terms = remove_fixed_values(self.terms, domains)
+        if len(set(terms)) < len(terms):
+            raise Empty
+        # A term with a value for every term, and one more, is in no Hall set.
+        small = [term for term in terms if domains.size(term[0]) <= len(terms)]
+        options = [[value + offset for value in domains.values(x)] for x, offset in small]
+        for group in _suggest_hall_sets(options):
+            members = {small[member] for member in group}
+            values = {value for member in group for value in options[member]}
+            if len(values) < len(members):
+                raise Empty
+            if len(values) == len(members):
+                for x, offset in terms:
+                    if (x, offset) not in members:
+                        domains.remove_all(x, [value - offset for value in values])
+
+
+def remove_fixed_values(terms: list[tuple[int, int]], domains: Domains) -> list[tuple[int, int]]:
+    """Take the values of fixed terms from the others, until no more get fixed. Returns the unfixed terms."""
+    lower, upper = domains.lower, domains.upper
+    while fixed := [lower[x] + offset for x, offset in terms if lower[x] == upper[x]]:
+        if len(set(fixed)) < len(fixed):
+            raise Empty
+        terms = [(x, offset) for x, offset in terms if lower[x] != upper[x]]
+        for x, offset in terms:
+            domains.remove_all(x, [value - offset for value in fixed] if offset else fixed)
+    return terms
+
+
+def _suggest_hall_sets(options: list[list[int]]) -> list[list[int]]:
+    """Groups of terms that may be Hall sets, found by matching. The caller counts, so this needs no trust."""
+    owner: dict[int, int] = {}
+    for start in range(len(options)):
+        reached, free = [start], None
+        came_from: dict[int, tuple[int, int | None]] = {}
+        entered_by: dict[int, int | None] = {start: None}
+        for term in reached:
+            for value in options[term]:
+                if value not in came_from:
+                    came_from[value] = term, entered_by[term]
+                    if value not in owner:
+                        free = value
+                        break
+                    entered_by[owner[value]] = value
+                    reached.append(owner[value])
+            if free is not None:
+                break
+        if free is None:
+            return [reached]
+        while free is not None:
+            owner[free], free = came_from[free]
+    # Bit j of reach[i]: term i can take term j's value, perhaps by way of others. The top bit is a free value.
+    count = len(options)
+    reach = [sum({1 << owner.get(value, count) for value in values}) for values in options]
+    for middle in range(count):
+        onward = reach[middle]
+        reach = [bits | onward if bits >> middle & 1 else bits for bits in reach]
+    return [[term for term in range(count) if bits >> term & 1] for bits in set(reach) if not bits >> count]
+
+
+class Inverse:
+    """The first half of the terms is a permutation of 0 to n - 1, and the second half its inverse."""
+
+    def __init__(self, data: Any, domains: Domains) -> None:
+        terms = read_terms(data, domains)
+        require(len(terms) % 2 == 0, "an inverse needs two halves of one length")
+        self.forward, self.backward = terms[: len(terms) // 2], terms[len(terms) // 2 :]
+
+    def holds(self, values: Values) -> bool:
+        forward = {(i, values[x] + offset) for i, (x, offset) in enumerate(self.forward)}
+        return forward == {(values[x] + offset, j) for j, (x, offset) in enumerate(self.backward)}
+
+    def propagate(self, domains: Domains) -> None:
+        changes = -1
+        while changes < domains.changes:
+            changes = domains.changes
+            for half, other in ((self.forward, self.backward), (self.backward, self.forward)):
+                for i, (x, offset) in enumerate(half):
+                    partners = [j for j, (y, shift) in enumerate(other) if domains.contains(y, i - shift)]
+                    domains.keep(x, [j - offset for j in partners])
+                    if domains.is_fixed(x):
+                        y, shift = other[domains.lower[x] + offset]
+                        domains.keep(y, [i - shift])
+
+
+class Table:
+    """The variables equal one of the rows."""
+
+    def __init__(self, data: Any, domains: Domains) -> None:
+        self.variables = domains.variables(data["variables"])
+        rows = [list(zip(self.variables, integers(row), strict=True)) for row in items(data["rows"])]
+        # A row that gives one variable two values can never be met.
+        self.rows = [dict(row) for row in rows if len(set(row)) == len(dict(row))]
+
+    def holds(self, values: Values) -> bool:
+        return {x: values[x] for x in self.variables} in self.rows
+
+    def propagate(self, domains: Domains) -> None:
+        rows = self.rows
+        for x in self.variables:
+            possible = {value for value in {row[x] for row in rows} if domains.contains(x, value)}
+            rows = [row for row in rows if row[x] in possible]
+        for x in self.variables:
+            domains.keep(x, {row[x] for row in rows})
+
+
+class Cumulative:
+    """At no time do the running tasks demand more than the capacity. Only starts may be negative."""
+
+    def __init__(self, data: Any, domains: Domains) -> None:
+        columns = [domains.variables(data[key]) for key in ("starts", "durations", "demands")]
+        self.tasks = list(zip(*columns, strict=True))
+        self.capacity = domains.variable(data["capacity"])
+        self.amounts = [*columns[1], *columns[2], self.capacity]
+
+    def holds(self, values: Values) -> bool:
+        runs = [(values[start], values[start] + values[length], values[use]) for start, length, use in self.tasks]
+        fits = all(load <= values[self.capacity] for _, _, load in _profile(runs))
+        return fits and all(values[x] >= 0 for x in self.amounts)
+
+    def propagate(self, domains: Domains) -> None:
+        """Time-tabling: a task surely runs from its latest start to its earliest end."""
+        lower, upper = domains.lower, domains.upper
+        for x in self.amounts:
+            domains.narrow(x, low=0)
+        for _, length, use in self.tasks:
+            if lower[length] > 0:
+                domains.narrow(use, high=upper[self.capacity])
+            if lower[use] > upper[self.capacity]:
+                domains.narrow(length, high=0)
+        runs = [(upper[start], lower[start] + lower[length], lower[use]) for start, length, use in self.tasks]
+        profile = _profile(runs)
+        domains.narrow(self.capacity, low=max((load for _, _, load in profile), default=0))
+        for (start, length, use), (begin, end, own) in zip(self.tasks, runs, strict=True):
+            if lower[length] > 0 and not domains.is_fixed(start):
+                for first, after, load in profile:
+                    if load - (own if begin <= first < end else 0) + lower[use] > upper[self.capacity]:
+                        domains.remove_range(start, first - lower[length] + 1, after - 1)
+
+
+def _profile(runs: list[tuple[Any, Any, int]]) -> list[tuple[int, int, int]]:
+    """From (begin, end, demand) of each run: the begin, end and load of each stretch between their ends."""
+    steps: defaultdict[int, int] = defaultdict(int)
+    for begin, end, demand in runs:
+        if begin < end:
+            steps[begin] += demand
+            steps[end] -= demand
+    times = sorted(steps)
+    return list(zip(times, times[1:], accumulate(steps[time] for time in times), strict=False))

@@ -1,0 +1,108 @@
+"""The model that a certificate speaks of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from dbs_check.circuit import Circuit
+from dbs_check.combinatorial import AllDifferent, Cumulative, Inverse, Table
+from dbs_check.constraints import Constraint, Element, Extremum, Linear, NotEqual, Product
+from dbs_check.domains import Domains, Empty
+from dbs_check.reading import Bound, Exact, Rejected, fraction, index, integers, items, limit, number, require
+from dbs_check.sums import Sum
+from dbs_check.windows import TimeWindows
+
+KINDS: dict[str, Callable[[Any, Domains], Constraint]] = {
+    "alldifferent": AllDifferent,
+    "circuit": Circuit,
+    "cumulative": Cumulative,
+    "element": Element,
+    "extremum": Extremum,
+    "inverse": Inverse,
+    "linear": Linear,
+    "not_equal": NotEqual,
+    "product": Product,
+    "table": Table,
+    "time_windows": TimeWindows,
+}
+FREE_VALUES = 10**7
+"""Lookups and circuits may make the checker list this many values, beyond the entries of the tables."""
+
+Kind = TypeVar("Kind")
+
+
+class Model:
+    """Minimise `total`. The objective that users see is `total * factor + constant`.
+
+    Attributes:
+        domains: Those that the model states. They are never narrowed.
+        is_empty: Whether one of them has no value.
+        integral: Whether `total` is an integer in every solution.
+    """
+
+    def __init__(self, data: Any) -> None:
+        lower = [limit(bound, -1) for bound in items(data["lower"])]
+        upper = [limit(bound, 1) for bound in items(data["upper"])]
+        for low, high, integer in zip(lower, upper, items(data["integer"]), strict=True):
+            require(type(integer) is bool, "'integer' must hold true or false")
+            require(not integer or Fraction not in (type(low), type(high)), "an integer's bound is not whole")
+        self.domains = domains = Domains(lower, upper, data["integer"])
+        self.is_empty = True
+        listed = [(domains.variable(variable), integers(values)) for variable, values in items(data["values"])]
+        with suppress(Empty):
+            for variable, values in listed:
+                domains.keep(variable, values)
+            self.is_empty = any(low > high for low, high in zip(lower, upper, strict=True))
+        self.constraints = [self._read_constraint(fields) for fields in items(data["constraints"])]
+        objective = data["objective"]
+        self.has_objective = objective is not None
+        self.total, self.factor, self.constant = Sum(), Fraction(1), Fraction(0)
+        if self.has_objective:
+            self.total = Sum.read(objective["total"], domains)
+            self.factor, self.constant = fraction(objective["factor"]), fraction(objective["constant"])
+            require(self.factor, "the objective's factor is zero")
+        self.integral = self.total.denominator == 1 and self.total.is_discrete(domains)
+        self._check_size()
+
+    def _read_constraint(self, fields: Any) -> Constraint:
+        require(fields["kind"] in KINDS, "a constraint is of an unknown kind")
+        return KINDS[fields["kind"]](fields, self.domains)
+
+    def _check_size(self) -> None:
+        sums = [self.total] + [each.total for each in self.constraints if isinstance(each, Linear)]
+        lookups = [lookup for total in sums for lookup in total.lookups]
+        listed = sum(max(self.domains.size(variable), 0) for variable in {lookup[0] for lookup in lookups})
+        listed += sum(each.count**2 for each in self.constraints if isinstance(each, Circuit))
+        require(listed <= FREE_VALUES + 2 * sum(len(lookup[2]) for lookup in lookups), "the model is too large")
+
+    def constraint(self, data: Any, kind: type[Kind]) -> Kind:
+        """The constraint with the number that the file gives."""
+        found = self.constraints[index(data, len(self.constraints), "constraint")]
+        if not isinstance(found, kind):
+            raise Rejected(f"constraint {data} is no {kind.__name__}")
+        return found
+
+    def check_solution(self, values: Any) -> Exact:
+        """The largest violation of a row with continuous variables. Nothing else has a tolerance."""
+        domains, worst = self.domains, 0
+        require(len(items(values)) == len(domains.lower), "the solution must give each variable a value")
+        require(not self.is_empty, "the model has an empty domain, and so no solution")
+        for variable, value in enumerate(values):
+            whole = type(number(value)) is int or not domains.integer[variable]
+            require(whole and domains.contains(variable, value), f"variable {variable} is outside its domain")
+        for position, constraint in enumerate(self.constraints):
+            if isinstance(constraint, Linear) and not constraint.total.is_discrete(domains):
+                size = Fraction(sum(map(abs, constraint.total.parts(values))), constraint.total.denominator)
+                violation = constraint.violation(values)
+                holds, worst = violation <= Fraction(1, 10**6) + size / 10**11, max(worst, violation)
+            else:
+                holds = constraint.holds(values)
+            require(holds, f"the solution violates constraint {position}")
+        return worst
+
+    def round_up(self, bound: Bound) -> Bound:
+        return math.ceil(bound) if self.integral and type(bound) is not float else bound

@@ -1,0 +1,65 @@
+"""Mends multipliers whose rounding leaves an unbounded variable with a slope. The result is checked as usual."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from dbs_check.domains import Domains
+from dbs_check.duals import Multipliers
+from dbs_check.model import Model
+
+_MOST_WORK = 300_000
+_SLOPE = -1
+
+Equation = dict[int, Fraction]
+"""The coefficient of each multiplier's change, by position. Together they must make up the entry `_SLOPE`."""
+
+
+def repaired(model: Model, domains: Domains, scale: int, multipliers: Multipliers) -> tuple[int, Multipliers]:
+    """A scale and multipliers under which the slopes of unbounded variables that were nearly zero are zero."""
+    changes = _solve(_equations(model, domains, scale, multipliers))
+    common = math.lcm(*(change.denominator for change in changes.values()))
+    mended = [(row, int((old + changes.get(place, 0)) * common)) for place, (row, old) in enumerate(multipliers)]
+    usable = [(row, new) for row, new in mended if new and abs(row.lower if new > 0 else row.upper) != math.inf]
+    return scale * common, usable
+
+
+def _equations(model: Model, domains: Domains, scale: int, multipliers: Multipliers) -> list[Equation]:
+    columns: dict[int, Equation] = {}
+    totals = [(_SLOPE, model.total), *enumerate(row.total for row, _ in multipliers)]
+    for place, total in totals:
+        for x, coefficient in total.terms:
+            if coefficient and (domains.lower[x] == -math.inf or domains.upper[x] == math.inf):
+                column = columns.setdefault(x, {})
+                column[place] = column.get(place, 0) + Fraction(coefficient, total.denominator)
+    equations = []
+    for x, column in columns.items():
+        cost = scale * column.pop(_SLOPE, Fraction(0))
+        slope = cost - sum(entry * multipliers[place][1] for place, entry in column.items())
+        noise = sum(abs(entry) * (1 + abs(multipliers[place][1]) // 10**8) for place, entry in column.items())
+        if abs(slope) <= noise or abs(domains.lower[x] if slope > 0 else domains.upper[x]) == math.inf:
+            equations.append({**{place: entry for place, entry in column.items() if entry}, _SLOPE: slope})
+    return sorted(equations, key=len)
+
+
+def _solve(equations: list[Equation]) -> dict[int, Fraction]:
+    """Gaussian elimination. It passes over equations that contradict earlier ones, and gives up when costly."""
+    pivots: dict[int, Equation] = {}
+    work = 0
+    for equation in equations:
+        work += len(pivots) // 16
+        for pivot, earlier in pivots.items():
+            if factor := equation.get(pivot):
+                work += len(earlier) * (1 + factor.denominator.bit_length() // 256) ** 2
+                if work > _MOST_WORK:
+                    return {}
+                for place, entry in earlier.items():
+                    equation[place] = equation.get(place, 0) - factor * entry
+        if places := [place for place, entry in equation.items() if entry and place != _SLOPE]:
+            pivot = max(places, key=lambda place: abs(equation[place]))
+            pivots[pivot] = {place: equation[place] / equation[pivot] for place in (*places, _SLOPE)}
+    changes: dict[int, Fraction] = {}
+    for pivot, equation in reversed(pivots.items()):
+        changes[pivot] = equation[_SLOPE] - sum(entry * changes.get(place, 0) for place, entry in equation.items())
+    return changes

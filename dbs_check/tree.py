@@ -1,0 +1,244 @@
+"""Replays the steps of a certificate on a tree of its own.
+
+Throughout, a solution is *of interest* if its total is at most the cutoff. Three things stay true:
+
+1. The domains hold every solution of interest that satisfies the decisions on the current path.
+2. A node's bound is at most the total of any solution of interest that satisfies its path's decisions.
+3. Such a solution also satisfies the decision of one of the node's children, if it has any.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from dbs_check.circuit import Circuit
+from dbs_check.cuts import CUTS
+from dbs_check.domains import Empty
+from dbs_check.duals import Lagrangian, Multipliers
+from dbs_check.model import Model
+from dbs_check.reading import Bound, Rejected, index, indices, integer, integers, items, require
+from dbs_check.repair import repaired
+from dbs_check.rows import RULES, Row
+
+_MOST_ROUNDS = 100
+OBJECTIVE = -1
+"""In a list of constraints to propagate, this stands for the cutoff."""
+
+
+@dataclass(slots=True)
+class Node:
+    """A node is closed once its bound is infinite. `open_count` counts the children that are not."""
+
+    decision: Any = None
+    label: int = 0
+    bound: Bound = -math.inf
+    children: list[Node] | None = None
+    open_count: int = 0
+
+
+class Tree:
+    """`poll` is called between inferences, and may raise.
+
+    `lost_bound` says that some multipliers proved nothing because a variable is unbounded.
+    """
+
+    def __init__(self, model: Model, cutoff: Bound, poll: Callable[[], None]) -> None:
+        self.model, self.cutoff, self.poll = model, cutoff, poll
+        self.domains = model.domains.root()
+        self.path = [Node()]
+        self.rows: list[Row] = []
+        self.by_edges: dict[int, Circuit] = {}
+        self.node_count, self.lost_bound = 1, False
+        self._last_duals: tuple[int, Multipliers] | None = None
+        with self._closing():
+            if model.is_empty:
+                raise Empty
+            for constraint in model.constraints:
+                if isinstance(constraint, Circuit):
+                    constraint.restrict(self.domains)
+            if -math.inf in self.domains.lower or math.inf in self.domains.upper:
+                self._catch_up(rounds=5)
+
+    @property
+    def is_closed(self) -> bool:
+        """Steps at a closed node, and below it, have nothing left to prove."""
+        return bool(self.path[-1].bound == math.inf)
+
+    @contextmanager
+    def _closing(self) -> Iterator[None]:
+        """Close the current node on Empty, and each ancestor that this leaves without an open child."""
+        try:
+            yield
+        except Empty:
+            for depth in reversed(range(len(self.path))):
+                self.path[depth].bound, self.path[depth].children = math.inf, None
+                if depth:
+                    self.path[depth - 1].open_count -= 1
+                    if self.path[depth - 1].open_count:
+                        break
+
+    # The steps
+
+    def segment(self, by_edges: Any) -> None:
+        self.up(0)
+        self.rows = []
+        self.by_edges = {number: self._circuit_with_edges(number) for number in integers(by_edges)}
+
+    def row(self, rule: Any, *witness: Any) -> None:
+        require(rule in RULES or rule in CUTS, "the rule is unknown")
+        # A closed root needs no rows, and its domains may have been left halfway to empty.
+        if self.path[0].bound == math.inf:
+            return
+        if rule in CUTS:
+            self.rows.append(CUTS[rule](self.rows, self.domains.root(), *witness))
+        else:
+            self.rows.append(RULES[rule](self.model, *witness))
+
+    def up(self, depth: Any) -> None:
+        index(depth, len(self.path), "ancestor at depth")
+        self._last_duals = None
+        while len(self.path) > depth + 1:
+            self.path.pop()
+            self.domains.pop()
+
+    def down(self, label: Any) -> None:
+        children = self.path[-1].children or []
+        if self.is_closed:
+            child = Node(label=integer(label), bound=math.inf)
+        else:
+            child = children[index(label, len(children), "child")]
+        self.path.append(child)
+        self.domains.push()
+        self._last_duals = None
+        if not self.is_closed:
+            with self._closing():
+                self._decide(child.decision, True)
+
+    def propagate(self, numbers: Any) -> None:
+        if not self.is_closed:
+            with self._closing():
+                for number in integers(numbers):
+                    self._propagate(number)
+
+    def duals(self, scale: Any, rows: Any, multipliers: Any) -> None:
+        if not self.is_closed:
+            pairs = zip(indices(rows, len(self.rows), "row"), integers(multipliers), strict=True)
+            self._last_duals = integer(scale), [(self.rows[row], value) for row, value in pairs if value]
+            with self._closing():
+                self._apply_duals(*self._last_duals)
+
+    def branch(self, decisions: Any) -> None:
+        """Give the node these children, in place of any that it had."""
+        if not self.is_closed:
+            with self._closing():
+                if not self._cover(items(decisions)):
+                    self._catch_up()
+                    require(self._cover(decisions), "the children do not cover the node")
+                node = self.path[-1]
+                node.children = [Node(decision, label) for label, decision in enumerate(decisions)]
+                node.open_count = len(decisions)
+                self.node_count += len(decisions)
+
+    def close(self) -> None:
+        self.try_to_close()
+        require(self.is_closed, "nothing shows that the node holds no better solution")
+
+    # Inferences
+
+    def try_to_close(self) -> None:
+        if not self.is_closed:
+            with self._closing():
+                self._propagate(OBJECTIVE)
+                self._catch_up()
+
+    def _catch_up(self, rounds: int = _MOST_ROUNDS) -> None:
+        """Apply every rule until none narrows a domain, since the solver's order may have reached further."""
+        domains = self.domains
+        for _ in range(rounds):
+            changes = domains.changes
+            for number in range(OBJECTIVE, len(self.model.constraints)):
+                self._propagate(number)
+            if self._last_duals is not None:
+                self._apply_duals(*self._last_duals)
+            if domains.changes == changes:
+                break
+        if domains.lower == domains.upper and not all(c.holds(domains.lower) for c in self.model.constraints):
+            raise Empty
+
+    def _propagate(self, number: int) -> None:
+        self.poll()
+        if number == OBJECTIVE:
+            self._bound_and_filter(Lagrangian(self.model, self.domains, 1, [], {}))
+        else:
+            constraints = self.model.constraints
+            constraints[index(number, len(constraints), "constraint")].propagate(self.domains)
+
+    def _apply_duals(self, scale: int, multipliers: Multipliers) -> None:
+        function = Lagrangian(self.model, self.domains, scale, multipliers, self.by_edges)
+        if function.weights.unbounded and multipliers:
+            scale, multipliers = repaired(self.model, self.domains, scale, multipliers)
+            function = Lagrangian(self.model, self.domains, scale, multipliers, self.by_edges)
+            self.lost_bound |= bool(function.weights.unbounded)
+        self._bound_and_filter(function)
+
+    def _bound_and_filter(self, function: Lagrangian) -> None:
+        function.filter(self.cutoff)
+        self.path[-1].bound = max(self.path[-1].bound, self.model.round_up(function.bound()))
+
+    def _cover(self, decisions: list[Any]) -> bool:
+        """Whether no solution of interest breaks all of the decisions."""
+        self.domains.push()
+        try:
+            for decision in decisions:
+                self._decide(decision, False)
+        except Empty:
+            return True
+        finally:
+            self.domains.pop()
+        return False
+
+    def _decide(self, decision: Any, truth: bool) -> None:
+        """Narrow the domains by a decision, or by its opposite."""
+        domains = self.domains
+        match decision:
+            case ["in" | "out" as kind, variable, values]:
+                narrow = domains.keep if (kind == "in") == truth else domains.remove_all
+                narrow(domains.variable(variable), integers(values))
+            case ["range", variable, low, high]:
+                low, high = -math.inf if low is None else integer(low), math.inf if high is None else integer(high)
+                (domains.narrow if truth else domains.remove_range)(domains.variable(variable), low, high)
+            case ["edge", number, first, second, bool(used)]:
+                circuit = self._circuit_with_edges(number)
+                first, second = indices([first, second], circuit.count, "city")
+                circuit.decide(number, first, second, used == truth, domains)
+            case _:
+                raise Rejected("a decision is malformed")
+
+    def _circuit_with_edges(self, number: Any) -> Circuit:
+        circuit = self.model.constraint(number, Circuit)
+        require(circuit.count >= 3, "edges need a circuit of three cities or more")
+        return circuit
+
+    # The outcome
+
+    def weakest_leaf(self) -> tuple[Bound, list[int]]:
+        """The least bound of a leaf, each inheriting its ancestors' bounds, and the labels that lead to it."""
+        least: Bound = math.inf
+        weakest: Any = None
+        stack: list[tuple[Node, Bound, Any]] = [(self.path[0], -math.inf, None)]
+        while stack:
+            node, bound, chain = stack.pop()
+            bound = max(bound, node.bound)
+            if node.children:
+                stack += [(child, bound, (child.label, chain)) for child in node.children]
+            elif bound < least:
+                least, weakest = bound, chain
+        labels = []
+        while weakest is not None:
+            label, weakest = weakest
+            labels.append(label)
+        return least, labels[::-1]

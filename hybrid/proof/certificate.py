@@ -1,0 +1,140 @@
+"""A certificate's file: the model, the claim, and the segments of steps."""
+
+from __future__ import annotations
+
+import math
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from branching import DBS, IterativeBroadening, Labelling
+from hybrid.engine.incumbent import Incumbent
+from hybrid.errors import ModelError
+from hybrid.flat import FlatModel, LinearSum, Number, Values
+from hybrid.proof.segment import compressed, line
+from hybrid.serial import model_to_data
+
+HEADER = {"format": "dbs-certificate", "version": 1}
+CERTIFIED_KINDS = frozenset(
+    "alldifferent circuit cumulative element extremum inverse linear not_equal product table time_windows".split()
+)
+
+FilePath = str | os.PathLike[str]
+
+
+def check_certifiable(flat: FlatModel, strategy: DBS, path: FilePath) -> None:
+    """Refuse, before the search, what no certificate can hold and a file that cannot be written."""
+    for constraint in flat.constraints:
+        if constraint.kind not in CERTIFIED_KINDS:
+            raise ModelError(f"no proof can hold a {constraint.kind} constraint: the checker has no rule for it")
+    solver: object = strategy
+    while isinstance(solver, DBS):
+        solver = solver.subproblem
+    if not isinstance(solver, Labelling | IterativeBroadening):
+        raise ModelError(f"no proof can hold what the subproblem solver {type(solver).__name__} does")
+    if os.path.isdir(path):
+        raise IsADirectoryError(21, "Is a directory", os.fspath(path))
+    Spool(path).close()
+
+
+class Spool:
+    """Keeps segments on the certificate's disk until the best solution is known. It leaves no file behind."""
+
+    def __init__(self, path: FilePath) -> None:
+        try:
+            folder = None if _is_stream(path) else Path(os.path.realpath(path)).parent
+            self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+    def add(self, segment: bytes) -> None:
+        self._file.write(segment)
+
+    def __iter__(self) -> Iterator[bytes]:
+        self._file.seek(0)
+        return iter(lambda: self._file.read(2**20), b"")
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def assemble(
+    path: FilePath, flat: FlatModel, incumbent: Incumbent, segments: Iterable[bytes], *, bound: float
+) -> None:
+    """Write a certificate, atomically.
+
+    Args:
+        segments: Their bytes in order, in pieces of any size.
+        bound: What they prove of the solutions within the incumbent's cutoff: `Monitor.bound`.
+    """
+    claim = _claim(flat, incumbent, bound)
+    needs_steps = claim["bound"] is not None or claim["status"] == "infeasible"
+    start = compressed(line(HEADER) + model_line(flat) + line(claim))
+    pieces = chain([start], segments if needs_steps else [], [compressed(line(["end"]))])
+    if _is_stream(path):
+        with open(path, "ab") as stream:
+            stream.writelines(pieces)
+        return
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".dbs-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(draft, "xb") as stream:
+            stream.writelines(pieces)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def model_line(flat: FlatModel) -> str:
+    """The model as a certificate states it, without what has no bearing on its solutions."""
+    data = model_to_data(flat)
+    del data["names"], data["user_variables"]
+    if data["objective"] is not None:
+        del data["objective"]["integral"]
+    return line(data)
+
+
+def _is_stream(path: FilePath) -> bool:
+    """A pipe or a device is written to, never replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _claim(flat: FlatModel, incumbent: Incumbent, bound: float) -> dict[str, Any]:
+    objective, values, proved = flat.objective, incumbent.values, incumbent.is_proved_by(bound)
+    claim: dict[str, Any] = dict.fromkeys(["status", "objective", "bound", "cutoff", "solution"])
+    if values is None:
+        claim["status"] = "infeasible" if proved else "unknown"
+    else:
+        claim.update(status="optimal" if proved and objective else "feasible", solution=values)
+    if objective is None or claim["status"] == "infeasible":
+        return claim
+    bounds: list[Fraction] = []
+    if values is not None:
+        total = _exact_total(objective.total, values)
+        cutoff = total - 1 if objective.integral else min(_just_below(incumbent.cutoff), total)
+        claim.update(objective=str(total * objective.factor + objective.constant), cutoff=str(cutoff))
+        bounds.append(total if objective.integral else cutoff)
+    if math.isfinite(bound):
+        bounds.append(Fraction(math.ceil(bound)) if objective.integral else _just_below(bound))
+    if bound > -math.inf:
+        claim["bound"] = str(min(bounds) * objective.factor + objective.constant)
+    return claim
+
+
+def _just_below(value: float) -> Fraction:
+    """A short decimal at most a relative 1e-12 below the value."""
+    return Fraction(f"{value - 5e-13 * abs(value):.14g}")
+
+
+def _exact_total(total: LinearSum, values: Values) -> Fraction:
+    def exact(number: Number) -> Fraction:
+        return Fraction(str(number))
+
+    terms = [exact(c) * exact(values[x]) for x, c in zip(total.variables, total.coefficients, strict=True)]
+    return sum(terms + [exact(lookup.at(values[lookup.variable])) for lookup in total.lookups], Fraction(0))

@@ -1,0 +1,147 @@
+"""Follows an engine, and writes down what the checker must redo to reach the same domains and bounds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from branching import Node
+from hybrid.proof.duals import Snapshot
+from hybrid.proof.segment import Duals, Segment, decision_data, line
+
+if TYPE_CHECKING:
+    from hybrid.engine.engine import Engine
+
+_CLOSE = line(["close"])
+
+
+class Logger:
+    """An engine that is certifying has one, as `engine.proof`, and calls it only outside `Engine.aside`.
+
+    A node is named by the labels on its path, so a node that is stored or sent elsewhere must keep them.
+    """
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self._segment: Segment | None = None
+        self._path: list[Node] = []
+        # The inferences made at the root and at each node of the path, which a new segment repeats.
+        self._inferences: list[list[str | Duals]] = [[]]
+        # The solve that gave the current node its bound, until that is written.
+        self._best: Snapshot | None = None
+        self._root_duals: Duals | None = None
+
+    @property
+    def size(self) -> int:
+        """The length of the text that `take_segment` would compress."""
+        return 0 if self._segment is None else self._segment.size
+
+    def take_segment(self) -> bytes:
+        """The steps since the last call, which may be made between any two nodes.
+
+        A segment needs no other, except that a node's branching must come before its visits.
+        """
+        self._write_best()
+        segment, self._segment = self._segment, None
+        return b"" if segment is None else segment.finish()
+
+    # What the engine does
+
+    def propagate(self) -> bool:
+        """Propagate the store, and note the constraints that narrow it."""
+        store = self.engine.store
+        causes = store.causes = []
+        try:
+            return store.propagate()
+        finally:
+            store.causes = None
+            if causes:
+                self._follow(self.engine.path)
+                self._infer(line(["propagate", causes]))
+
+    def solved(self, node: Node) -> None:
+        """The LP was solved, and the node is about to get its bound."""
+        relaxation = self.engine.relaxation
+        if relaxation is not None and relaxation.bound > max(node.bound, self.engine.root_bound):
+            self._follow(self.engine.path)
+            self._best = Snapshot(relaxation)
+
+    def filtered(self, changed: bool) -> None:
+        """Reduced costs were applied. An edge that they force in is no change of a domain."""
+        relaxation = self.engine.relaxation
+        assert relaxation is not None
+        if changed or (self._circuits_with_edges() and self.engine.cutoff < math.inf):
+            self._follow(self.engine.path)
+            if self._best is not None and self._best.bound <= relaxation.bound:
+                self._best = None
+            self._infer(Snapshot(relaxation).rounded())
+
+    def bounded_discrepancies(self) -> None:
+        """The current duals will give nodes their discrepancy bounds."""
+        assert self.engine.relaxation is not None
+        self._root_duals = Snapshot(self.engine.relaxation).rounded()
+
+    def branched(self, node: Node, children: Sequence[Node]) -> None:
+        path = self.engine.path
+        self._follow(path)
+        self._write_best()
+        self._write(line(["branch", [decision_data(child.decision) for child in children]]))
+        for child in children:
+            if child.bound > node.bound and self._root_duals is not None:
+                # Within the child's own domains, those duals give at least the discrepancy bound.
+                self._follow([*path, child])
+                self._write(self._root_duals)
+
+    def closed(self) -> None:
+        """The last node on the engine's path holds no solution within the cutoff."""
+        self._follow(self.engine.path)
+        self._write_best()
+        self._write(_CLOSE)
+
+    # Writing
+
+    def _follow(self, path: Sequence[Node]) -> None:
+        """Move the checker to the end of this path."""
+        mine = self._path
+        depth = min(len(mine), len(path))
+        while depth and mine[depth - 1] is not path[depth - 1]:
+            depth -= 1
+        if depth == len(mine) == len(path):
+            return
+        self._write_best()
+        if depth < len(mine):
+            del mine[depth:], self._inferences[depth + 1 :]
+            if self._segment is not None:
+                self._write(f'["up",{depth}]\n')
+        for node in path[depth:]:
+            self._write(f'["down",{node.label}]\n')
+            mine.append(node)
+            self._inferences.append([])
+
+    def _write_best(self) -> None:
+        best, self._best = self._best, None
+        if best is not None:
+            objective, spare = self.engine.model.objective, 0.0
+            if objective is not None and not best.is_ray:
+                below = math.ceil(best.bound) - 1 if objective.integral else math.inf
+                spare = max(best.bound - min(below, self.engine.incumbent.cutoff), 0.0)
+            self._write(best.rounded(spare))
+
+    def _infer(self, step: str | Duals) -> None:
+        self._write(step)
+        self._inferences[-1].append(step)
+
+    def _write(self, step: str | Duals) -> None:
+        if self._segment is None:
+            self._segment = Segment(self._circuits_with_edges())
+            for depth, inferences in enumerate(self._inferences):
+                if depth:
+                    self._segment.write(f'["down",{self._path[depth - 1].label}]\n')
+                for inference in inferences:
+                    self._segment.write(inference)
+        self._segment.write(step)
+
+    def _circuits_with_edges(self) -> list[int]:
+        owners = self.engine.relaxation.owners if self.engine.relaxation else {}
+        return [number for number, owner in owners.items() if getattr(owner, "edges", False)]

@@ -1,0 +1,99 @@
+"""Steps as lines of JSON, with the rows that they use, compressed into one gzip member."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from typing import Any, NamedTuple
+
+from branching import Decision, Edge, InRange, InSet
+from hybrid.lp.columns import VALUE
+from hybrid.lp.rows import Row
+
+_LARGEST_EXPANSION = 80
+"""Checkers refuse files that expand 100-fold."""
+
+_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=lambda value: value.tolist()).encode
+
+
+class Duals(NamedTuple):
+    """Each row's dual is its multiplier over the scale. A ray has the scale 0."""
+
+    scale: int
+    rows: list[Row]
+    multipliers: list[int]
+
+
+def line(record: Any) -> str:
+    """NumPy's arrays and numbers are written like lists and numbers."""
+    return _encode(record) + "\n"
+
+
+def compressed(text: str) -> bytes:
+    """One gzip member. Members that follow each other are a gzip file."""
+    data = text.encode("ascii")
+    for strategy in (zlib.Z_DEFAULT_STRATEGY, zlib.Z_HUFFMAN_ONLY):
+        compressor = zlib.compressobj(3, wbits=31, strategy=strategy)
+        # Block by block, since a checker holds each beginning of the file to the limit.
+        blocks = [data[start : start + 2**20] for start in range(0, len(data), 2**20)]
+        packed = [compressor.compress(block) + compressor.flush(zlib.Z_SYNC_FLUSH) for block in blocks]
+        if all(len(old) <= _LARGEST_EXPANSION * len(new) for old, new in zip(blocks, packed, strict=True)):
+            break
+    return b"".join(packed) + compressor.flush()
+
+
+def decision_data(decision: Decision | None) -> list[Any]:
+    assert decision is not None
+    if isinstance(decision, Edge):
+        return ["edge", decision.constraint, decision.first, decision.second, bool(decision.used)]
+    if isinstance(decision, InRange):
+        return ["range", decision.variable, decision.lower, decision.upper]
+    return ["in" if isinstance(decision, InSet) else "out", decision.variable, decision.values]
+
+
+class Segment:
+    """A row is declared just before the first step that needs it. `size` counts the characters so far."""
+
+    def __init__(self, circuits_with_edges: list[int]) -> None:
+        self._lines = [line(["segment", circuits_with_edges])]
+        self._numbers: dict[Row, int] = {}
+        # A cut that leaves the LP and comes back is another `Row` with the same witness.
+        self._declared: dict[str, int] = {}
+        self.size = 0
+
+    def write(self, step: str | Duals) -> None:
+        if isinstance(step, Duals):
+            step = line(["duals", step.scale, [self._number(row) for row in step.rows], step.multipliers])
+        self._lines.append(step)
+        self.size += len(step)
+
+    def finish(self) -> bytes:
+        return compressed("".join(self._lines))
+
+    def _number(self, row: Row) -> int:
+        number = self._numbers.get(row)
+        if number is None:
+            text = line(["row", *self._witness(row)])
+            if text not in self._declared:
+                self._declared[text] = len(self._declared)
+                self.write(text)
+            number = self._numbers[row] = self._declared[text]
+        return number
+
+    def _witness(self, row: Row) -> tuple[Any, ...]:
+        rule = row.witness[0]
+        if rule in ("subtour", "comb"):
+            _, circuit, cut, inside = row.witness
+            return rule, circuit, cut.sets, list(inside)
+        if rule not in ("cover", "rounding"):
+            return row.witness
+        _, source, detail, entries = row.witness
+        cut = [(_column(key), int(entry) if entry.is_integer() else entry) for key, entry in entries]
+        if rule == "cover":
+            return rule, cut, row.upper, self._number(source), detail
+        sources = [(self._number(earlier), *rest) for earlier, *rest in source]
+        return rule, cut, row.upper, sources, [(_column(key), *rest) for key, *rest in detail]
+
+
+def _column(key: tuple[int, int, int]) -> tuple[int, ...]:
+    return key[1:2] if key[0] == VALUE else key[1:]
