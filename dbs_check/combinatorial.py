@@ -138,7 +138,9 @@ class Cumulative:
         self.amounts = [*columns[1], *columns[2], self.capacity]
 
     def holds(self, values: Values) -> bool:
-        runs = [(values[start], values[start] + values[length], values[use]) for start, length, use in self.tasks]
+        runs = [
+            (values[start], values[start] + values[length], values[use]) for start, length, use in self.tasks
+        ]
         fits = all(load <= values[self.capacity] for _, _, load in _profile(runs))
         return fits and all(values[x] >= 0 for x in self.amounts)
 

@@ -86,7 +86,9 @@ class NotEqual:
     """The sum of coefficients times variables is not `value`."""
 
     def __init__(self, data: Any, domains: Domains) -> None:
-        self.terms = list(zip(domains.variables(data["variables"]), integers(data["coefficients"]), strict=True))
+        self.terms = list(
+            zip(domains.variables(data["variables"]), integers(data["coefficients"]), strict=True)
+        )
         self.value = integer(data["value"])
         self.condition = read_condition(data["condition"], domains)
 
@@ -95,7 +97,9 @@ class NotEqual:
         return not applies or sum(coefficient * values[x] for x, coefficient in self.terms) != self.value
 
     def propagate(self, domains: Domains) -> None:
-        unfixed = [(x, coefficient) for x, coefficient in self.terms if coefficient and not domains.is_fixed(x)]
+        unfixed = [
+            (x, coefficient) for x, coefficient in self.terms if coefficient and not domains.is_fixed(x)
+        ]
         rest = self.value - sum(c * domains.lower[x] for x, c in self.terms if domains.is_fixed(x))
         if not unfixed and rest == 0:
             refute(self.condition, domains)
@@ -124,7 +128,9 @@ class Element:
             and domains.meets(result, lower[x], upper[x])
         }
         domains.keep(self.index, possible)
-        domains.narrow(result, min(lower[x] for x in possible.values()), max(upper[x] for x in possible.values()))
+        domains.narrow(
+            result, min(lower[x] for x in possible.values()), max(upper[x] for x in possible.values())
+        )
         if domains.is_fixed(self.index):
             domains.narrow(self.choices[lower[self.index]], lower[result], upper[result])
 

@@ -50,7 +50,9 @@ class Domains:
 
     def meets(self, variable: int, low: Bound, high: Bound) -> bool:
         """Whether the variable has a value from `low` to `high`."""
-        low, high = _inwards(self.gaps[variable], max(low, self.lower[variable]), min(high, self.upper[variable]))
+        low, high = _inwards(
+            self.gaps[variable], max(low, self.lower[variable]), min(high, self.upper[variable])
+        )
         return bool(low <= high)
 
     def size(self, variable: int) -> Bound:

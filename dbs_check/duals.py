@@ -25,7 +25,12 @@ class Lagrangian:
     """
 
     def __init__(
-        self, model: Model, domains: Domains, scale: int, multipliers: Multipliers, by_edges: dict[int, Circuit]
+        self,
+        model: Model,
+        domains: Domains,
+        scale: int,
+        multipliers: Multipliers,
+        by_edges: dict[int, Circuit],
     ) -> None:
         require(scale >= 0, "the scale is negative")
         common = model.total.denominator
@@ -113,7 +118,9 @@ class _Edges:
         # The least value of each part, where that is not the zero of an unused edge.
         self.parts: dict[tuple[int, ...], int] = {}
         self.used = {(min(pair), max(pair)) for pair in used}
-        tempting = {(i, j) for i, table in enumerate(self.tables) for j, weight in table.items() if weight < 0}
+        tempting = {
+            (i, j) for i, table in enumerate(self.tables) for j, weight in table.items() if weight < 0
+        }
         for i, j in self.used | {(i, j) if i < j else (j, i) for i, j in tempting}:
             self.parts[i, j] = min(self.tables[i].get(j, math.inf), self.tables[j].get(i, math.inf))  # type: ignore[assignment]
         if math.inf in self.parts.values():

@@ -52,7 +52,9 @@ class Model:
             require(not integer or Fraction not in (type(low), type(high)), "an integer's bound is not whole")
         self.domains = domains = Domains(lower, upper, data["integer"])
         self.is_empty = True
-        listed = [(domains.variable(variable), integers(values)) for variable, values in items(data["values"])]
+        listed = [
+            (domains.variable(variable), integers(values)) for variable, values in items(data["values"])
+        ]
         with suppress(Empty):
             for variable, values in listed:
                 domains.keep(variable, values)
@@ -77,7 +79,9 @@ class Model:
         lookups = [lookup for total in sums for lookup in total.lookups]
         listed = sum(max(self.domains.size(variable), 0) for variable in {lookup[0] for lookup in lookups})
         listed += sum(each.count**2 for each in self.constraints if isinstance(each, Circuit))
-        require(listed <= FREE_VALUES + 2 * sum(len(lookup[2]) for lookup in lookups), "the model is too large")
+        require(
+            listed <= FREE_VALUES + 2 * sum(len(lookup[2]) for lookup in lookups), "the model is too large"
+        )
 
     def constraint(self, data: Any, kind: type[Kind]) -> Kind:
         """The constraint with the number that the file gives."""

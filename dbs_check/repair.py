@@ -20,8 +20,12 @@ def repaired(model: Model, domains: Domains, scale: int, multipliers: Multiplier
     """A scale and multipliers under which the slopes of unbounded variables that were nearly zero are zero."""
     changes = _solve(_equations(model, domains, scale, multipliers))
     common = math.lcm(*(change.denominator for change in changes.values()))
-    mended = [(row, int((old + changes.get(place, 0)) * common)) for place, (row, old) in enumerate(multipliers)]
-    usable = [(row, new) for row, new in mended if new and abs(row.lower if new > 0 else row.upper) != math.inf]
+    mended = [
+        (row, int((old + changes.get(place, 0)) * common)) for place, (row, old) in enumerate(multipliers)
+    ]
+    usable = [
+        (row, new) for row, new in mended if new and abs(row.lower if new > 0 else row.upper) != math.inf
+    ]
     return scale * common, usable
 
 
@@ -61,5 +65,7 @@ def _solve(equations: list[Equation]) -> dict[int, Fraction]:
             pivots[pivot] = {place: equation[place] / equation[pivot] for place in (*places, _SLOPE)}
     changes: dict[int, Fraction] = {}
     for pivot, equation in reversed(pivots.items()):
-        changes[pivot] = equation[_SLOPE] - sum(entry * changes.get(place, 0) for place, entry in equation.items())
+        changes[pivot] = equation[_SLOPE] - sum(
+            entry * changes.get(place, 0) for place, entry in equation.items()
+        )
     return changes

@@ -66,7 +66,9 @@ def alldifferent(model: Model, number: Any, value: Any) -> Row:
 @lru_cache(maxsize=1)
 def _values_of(model: Model, constraint: AllDifferent) -> set[int]:
     sizes = [model.domains.size(x) for x, _ in constraint.terms]
-    require(max(sizes, default=0) <= LARGEST_LOOKUP_DOMAIN and sum(sizes) <= 10**7, "the domains are too large")
+    require(
+        max(sizes, default=0) <= LARGEST_LOOKUP_DOMAIN and sum(sizes) <= 10**7, "the domains are too large"
+    )
     return {value + offset for x, offset in constraint.terms for value in model.domains.values(x)}
 
 
@@ -125,7 +127,9 @@ def _crossings(circuit: Circuit, sets: list[list[int]], inside: Any, least: int)
     For a set marked `inside`, the arc ends count as the constant that they are, two a city.
     """
     ends = [city for cities, flag in zip(sets, integers(inside), strict=True) if not flag for city in cities]
-    return Row(Sum(), least - 2 * (sum(map(len, sets)) - len(ends)), math.inf, None, circuit, ends, ends, sets)
+    return Row(
+        Sum(), least - 2 * (sum(map(len, sets)) - len(ends)), math.inf, None, circuit, ends, ends, sets
+    )
 
 
 RULES: dict[str, Callable[..., Row]] = {

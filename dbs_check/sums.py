@@ -46,7 +46,9 @@ class Sum:
     def parts(self, values: Sequence[Any]) -> list[Exact]:
         """The value of each term and lookup, times the denominator."""
         found = [coefficient * values[x] for x, coefficient in self.terms]
-        return found + [t[values[x] - first] for x, first, t in self.lookups if 0 <= values[x] - first < len(t)]
+        return found + [
+            t[values[x] - first] for x, first, t in self.lookups if 0 <= values[x] - first < len(t)
+        ]
 
     def at(self, values: Sequence[Any]) -> Fraction:
         return Fraction(sum(self.parts(values)), self.denominator)
@@ -113,7 +115,11 @@ class Weights:
                 domains.keep(variable, [value for value, weight in table.items() if weight <= most])
         for variable, slope in self.slopes.items():
             low, high = domains.lower[variable], domains.upper[variable]
-            if slope and low != high and (float in (type(low), type(high)) or abs(slope) * (high - low) > slack):
+            if (
+                slope
+                and low != high
+                and (float in (type(low), type(high)) or abs(slope) * (high - low) > slack)
+            ):
                 self._cap(variable, low if slope > 0 else high, slack)
 
     def _cap(self, variable: int, start: Exact, slack: Exact) -> None:

@@ -209,7 +209,10 @@ class Tree:
                 narrow = domains.keep if (kind == "in") == truth else domains.remove_all
                 narrow(domains.variable(variable), integers(values))
             case ["range", variable, low, high]:
-                low, high = -math.inf if low is None else integer(low), math.inf if high is None else integer(high)
+                low, high = (
+                    -math.inf if low is None else integer(low),
+                    math.inf if high is None else integer(high),
+                )
                 (domains.narrow if truth else domains.remove_range)(domains.variable(variable), low, high)
             case ["edge", number, first, second, bool(used)]:
                 circuit = self._circuit_with_edges(number)

@@ -67,7 +67,9 @@ def check(path: str | os.PathLike[str], *, model: Any = None, time_limit: float 
             fault = error if isinstance(error, Rejected) else f"malformed ({type(error).__name__})"
             reason = f"{checker.place()}: {fault}"
     if checker.tree is not None and checker.tree.lost_bound and checker.is_proving:
-        raise BoundNotVerified(f"{reason}, after multipliers failed on an unbounded variable", checker.verdict)
+        raise BoundNotVerified(
+            f"{reason}, after multipliers failed on an unbounded variable", checker.verdict
+        )
     raise Rejected(reason)
 
 
@@ -86,7 +88,9 @@ class _Checker:
     def place(self) -> str:
         if self.tree is None or self.rule == "bound":
             return f"line {self.line}, rule {self.rule}"
-        return f"line {self.line}, node {_name([node.label for node in self.tree.path[1:]])}, rule {self.rule}"
+        return (
+            f"line {self.line}, node {_name([node.label for node in self.tree.path[1:]])}, rule {self.rule}"
+        )
 
     def poll(self) -> None:
         if time.monotonic() > self.deadline:
@@ -144,7 +148,9 @@ class _Checker:
         if tree.weakest_leaf()[0] < needed:
             tree.try_to_close()
         least, labels = tree.weakest_leaf()
-        require(least >= needed, f"node {_name(labels)} is left open, with a weaker bound than the one claimed")
+        require(
+            least >= needed, f"node {_name(labels)} is left open, with a weaker bound than the one claimed"
+        )
 
 
 def _needed_bound(model: Model, claim: Any, total: Bound) -> Bound:

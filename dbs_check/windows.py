@@ -22,7 +22,13 @@ class TimeWindows:
         self.circuit, self.starts = Circuit(data, domains), domains.variables(data["starts"])
         self.travel = [integers(row) for row in items(data["travel"])]
         self.earliest, self.latest = integers(data["earliest"]), integers(data["latest"])
-        arrays: list[Any] = [*self.travel, self.travel, self.earliest, self.latest, self.starts or self.latest]
+        arrays: list[Any] = [
+            *self.travel,
+            self.travel,
+            self.earliest,
+            self.latest,
+            self.starts or self.latest,
+        ]
         require(set(map(len, arrays)) == {self.circuit.count}, "the times do not match the cities")
         require(min(map(min, self.travel)) >= 0, "a travel time is negative")
 

@@ -6,6 +6,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
@@ -38,6 +39,7 @@ def solve(
     scheduler: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float | None = None,
+    proof: str | os.PathLike[str] | None = None,
     hint: Mapping[Variable, Number] | Solution | None = None,
     on_solution: Callable[[Solution], object] | None = None,
     on_node: Callable[[branching.Node], object] | None = None,
@@ -62,6 +64,7 @@ def solve(
         scheduler: The address of a Dask scheduler, or a `Client`. Its workers take the place of `workers`.
         checkpoint: A file that keeps the state of the search for `resume`. With one, SIGTERM acts as Ctrl-C.
         checkpoint_interval: Seconds between checkpoints; 60 by default.
+        proof: A file for a certificate of the result, which `dbs_check` verifies.
         hint: A starting solution, whole or in part. It is ignored if it cannot be completed.
         on_solution: Called with each better solution.
         on_node: Called with each node once it is closed or expanded.
@@ -81,6 +84,8 @@ def solve(
     is_long = workers > 1 or scheduler is not None or checkpoint is not None
     if solver == "scip" and is_long:
         raise ModelError("workers, a scheduler and checkpoints need our own search: SCIP runs alone")
+    if solver == "scip" and proof is not None:
+        raise ModelError("a proof needs our own search: SCIP gives no certificate")
     controls = Controls(
         time_limit=time_limit,
         node_limit=node_limit,
@@ -103,8 +108,19 @@ def solve(
         heuristics=heuristics,
         edges=_splits_all_nodes_itself(strategy) and relaxation == "auto",
         decompose=bool(strategy.decompose),
+        certifying=proof is not None,
         seed=int(seed),
     )
+    if proof is not None:
+        from hybrid.proof import Spool, assemble, check_certifiable
+
+        check_certifiable(monitor.flat, strategy, proof)
+        if is_long:
+            raise ModelError("a proof needs one worker and no checkpoint")
+        with closing(Spool(proof)) as spool:
+            result = run(monitor, strategy, settings, start, spool.add)
+            assemble(proof, monitor.flat, monitor.incumbent, spool, bound=monitor.bound)
+        return result
     if is_long:
         from hybrid.long_runs.run import LongRun, Options
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import signal
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
 from branching import DBS, Halt, Search
@@ -18,9 +18,17 @@ from hybrid.result import Result
 
 _SLICE_EFFORT = 20_000
 _MOST_NODES_A_SLICE = 500
+_SEGMENT_SIZE = 2**24
 
 
-def run(monitor: Monitor, strategy: DBS, settings: Settings, hint: Mapping[int, Number]) -> Result:
+def run(
+    monitor: Monitor,
+    strategy: DBS,
+    settings: Settings,
+    hint: Mapping[int, Number],
+    keep_segment: Callable[[bytes], object] = len,
+) -> Result:
+    """`keep_segment` gets the steps of the certificate, if the settings ask for one."""
     top = TreeTop(monitor)
     with monitor.catching(signal.SIGINT), suppress(Halt):
         engine = Engine(monitor.flat, settings, monitor.incumbent, monitor.poll)
@@ -36,7 +44,11 @@ def run(monitor: Monitor, strategy: DBS, settings: Settings, hint: Mapping[int, 
                 if not (search.finished or monitor.halted):
                     run_due(engine)
                     engine.refresh_root_if_due()
+                if engine.proof is not None and engine.proof.size > _SEGMENT_SIZE:
+                    keep_segment(engine.proof.take_segment())
         finally:
+            if engine.proof is not None:
+                keep_segment(engine.proof.take_segment())
             engine.nodes = max(engine.nodes, 1)
             monitor.raise_bound(open_bound(engine, search))
             monitor.stats.propagations = engine.store.propagations

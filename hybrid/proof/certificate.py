@@ -15,12 +15,15 @@ from branching import DBS, IterativeBroadening, Labelling
 from hybrid.engine.incumbent import Incumbent
 from hybrid.errors import ModelError
 from hybrid.flat import FlatModel, LinearSum, Number, Values
+from hybrid.flatten import flatten
+from hybrid.model import Model
 from hybrid.proof.segment import compressed, line
 from hybrid.serial import model_to_data
 
 HEADER = {"format": "dbs-certificate", "version": 1}
 CERTIFIED_KINDS = frozenset(
-    "alldifferent circuit cumulative element extremum inverse linear not_equal product table time_windows".split()
+    {"linear", "not_equal", "element", "extremum", "product"}
+    | {"alldifferent", "inverse", "table", "cumulative", "circuit", "time_windows"}
 )
 
 FilePath = str | os.PathLike[str]
@@ -30,7 +33,9 @@ def check_certifiable(flat: FlatModel, strategy: DBS, path: FilePath) -> None:
     """Refuse, before the search, what no certificate can hold and a file that cannot be written."""
     for constraint in flat.constraints:
         if constraint.kind not in CERTIFIED_KINDS:
-            raise ModelError(f"no proof can hold a {constraint.kind} constraint: the checker has no rule for it")
+            raise ModelError(
+                f"no proof can hold a {constraint.kind} constraint: the checker has no rule for it"
+            )
     solver: object = strategy
     while isinstance(solver, DBS):
         solver = solver.subproblem
@@ -73,7 +78,7 @@ def assemble(
     """
     claim = _claim(flat, incumbent, bound)
     needs_steps = claim["bound"] is not None or claim["status"] == "infeasible"
-    start = compressed(line(HEADER) + model_line(flat) + line(claim))
+    start = compressed(line(HEADER) + _model_line(flat) + line(claim))
     pieces = chain([start], segments if needs_steps else [], [compressed(line(["end"]))])
     if _is_stream(path):
         with open(path, "ab") as stream:
@@ -91,7 +96,12 @@ def assemble(
         draft.unlink(missing_ok=True)
 
 
-def model_line(flat: FlatModel) -> str:
+def stated_model(model: Model) -> bytes:
+    """The line that stands for this model in its certificates."""
+    return _model_line(flatten(model)).encode("ascii")
+
+
+def _model_line(flat: FlatModel) -> str:
     """The model as a certificate states it, without what has no bearing on its solutions."""
     data = model_to_data(flat)
     del data["names"], data["user_variables"]

@@ -48,7 +48,9 @@ class Snapshot:
         is_unbounded = np.isinf(self.reach)
         reach = np.where(is_unbounded, 1e3, np.maximum(self.reach, 1))
         activities = np.bincount(rows, np.abs(values) * reach[columns], len(self.duals))[used] + 1
-        margin = (2 * len(self.duals) + len(reach) + 4) * 2.0**-52 * float(np.abs(self.duals[used]) @ activities)
+        margin = (
+            (2 * len(self.duals) + len(reach) + 4) * 2.0**-52 * float(np.abs(self.duals[used]) @ activities)
+        )
         # The checker can mend a slope on an unbounded column only if it is tiny.
         allowed = margin / 8 if is_unbounded.any() else max(margin / 8, spare / 100)
         if not 0 < allowed < math.inf:

@@ -126,7 +126,7 @@ class Logger:
             if objective is not None and not best.is_ray:
                 below = math.ceil(best.bound) - 1 if objective.integral else math.inf
                 spare = max(best.bound - min(below, self.engine.incumbent.cutoff), 0.0)
-            self._write(best.rounded(spare))
+            self._infer(best.rounded(spare))
 
     def _infer(self, step: str | Duals) -> None:
         self._write(step)

@@ -13,7 +13,9 @@ from hybrid.lp.rows import Row
 _LARGEST_EXPANSION = 80
 """Checkers refuse files that expand 100-fold."""
 
-_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=lambda value: value.tolist()).encode
+_encode = json.JSONEncoder(
+    separators=(",", ":"), allow_nan=False, default=lambda value: value.tolist()
+).encode
 
 
 class Duals(NamedTuple):

@@ -25,6 +25,7 @@ COMMANDS = {
     "solve": ("problems.cli.solve", "solve an instance"),
     "resume": ("problems.cli.resume", "carry on from a checkpoint"),
     "compare": ("problems.cli.compare", "run strategies and SCIP side by side"),
+    "check": ("problems.cli.check", "verify a certificate"),
     "generate": ("problems.cli.generate", "write a random instance"),
 }
 
