@@ -1,0 +1,118 @@
+"""CP-SAT: `add_circuit` with the full LP for tours, and Booleans for squares and assignments."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from benchmarks.peers import Answer, NoModel, tour_from
+from problems import Problem
+from problems.gap import Assignment
+from problems.latin import LatinSquare
+from problems.tours import Tour
+from problems.tsptw import TimedTour
+
+Reader = Callable[[Any], Any]
+"""Makes the family's solution from a solver."""
+
+
+def _circuit(model: Any, costs: Any, arcs: list[tuple[int, int]]) -> tuple[dict[tuple[int, int], Any], Reader]:
+    used = {arc: model.new_bool_var("") for arc in arcs}
+    model.add_circuit([(i, j, literal) for (i, j), literal in used.items()])
+    model.minimize(cp_model.LinearExpr.weighted_sum(list(used.values()), [int(costs[arc]) for arc in used]))
+    return used, lambda solver: tour_from(dict(arc for arc, literal in used.items() if solver.value(literal)))
+
+
+def _tour(model: Any, problem: Tour) -> Reader:
+    used, read = _circuit(model, problem.distances, list(permutations(range(len(problem.labels)), 2)))
+    for i, j in problem.fixed_edges:
+        model.add_bool_or([used[i, j]] + ([] if problem.directed else [used[j, i]]))
+    return lambda solver: [problem.labels[city] for city in read(solver)]
+
+
+def _timed_tour(model: Any, problem: TimedTour) -> Reader:
+    travel, earliest, latest = problem.travel.tolist(), problem.earliest.tolist(), problem.latest.tolist()
+    departs = [0, *earliest[1:]]
+    arcs = [(i, j) for i, j in permutations(range(len(travel)), 2) if departs[i] + travel[i][j] <= latest[j]]
+    used, read = _circuit(model, problem.travel, arcs)
+    times = [model.new_int_var(low, high, "") for low, high in zip(earliest, latest, strict=True)]
+    for (i, j), literal in used.items():
+        model.add(times[j] >= (times[i] if i else 0) + travel[i][j]).only_enforce_if(literal)
+    return read
+
+
+def _square(model: Any, problem: LatinSquare) -> Reader:
+    grid = problem.grid
+    takes = {
+        (i, j, symbol): model.new_bool_var("")
+        for i, j in np.argwhere(grid < 0).tolist()
+        for symbol in sorted(set(problem.symbols) - {*grid[i].tolist(), *grid[:, j].tolist()})
+    }
+    for axis in range(3):
+        groups: dict[tuple[int, ...], list[Any]] = {}
+        for key, literal in takes.items():
+            groups.setdefault(key[:axis] + key[axis + 1 :], []).append(literal)
+        for group in groups.values():
+            model.add_exactly_one(group)
+
+    def read(solver: Any) -> Any:
+        rows = grid.tolist()
+        for (i, j, symbol), literal in takes.items():
+            if solver.value(literal):
+                rows[i][j] = symbol
+        return rows
+
+    return read
+
+
+def _assignment(model: Any, problem: Assignment) -> Reader:
+    does = [[model.new_bool_var("") for _ in row] for row in problem.costs]
+    jobs = list(zip(*does, strict=True))
+    for job in jobs:
+        model.add_exactly_one(job)
+    for row, uses, capacity in zip(does, problem.uses.tolist(), problem.capacities.tolist(), strict=True):
+        model.add(cp_model.LinearExpr.weighted_sum(row, uses) <= capacity)
+    cost = cp_model.LinearExpr.weighted_sum([x for row in does for x in row], problem.costs.ravel().tolist())
+    (model.maximize if problem.sense == "max" else model.minimize)(cost)
+    return lambda solver: [[solver.value(literal) for literal in job].index(1) for job in jobs]
+
+
+_BUILDERS: dict[type, Callable[[Any, Any], Reader]] = {
+    Tour: _tour,
+    TimedTour: _timed_tour,
+    LatinSquare: _square,
+    Assignment: _assignment,
+}
+
+
+def solve(problem: Problem[Any], limit: float) -> Answer:
+    if type(problem) not in _BUILDERS:
+        raise NoModel
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    read = _BUILDERS[type(problem)](model, problem)
+    optimising = not isinstance(problem, LatinSquare)
+    scale = getattr(problem, "scale", 1)
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = limit
+    solver.parameters.linearization_level = 2 if optimising else 0
+    improvements = []
+
+    class Recorder(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            improvements.append((self.wall_time, self.objective_value / scale))
+
+    status = solver.status_name(solver.solve(model, Recorder() if optimising else None)).lower()
+    solved = status in ("optimal", "feasible")
+    return Answer(
+        status="feasible" if solved and not optimising else status,
+        seconds=solver.wall_time,
+        solution=read(solver) if solved else None,
+        objective=solver.objective_value / scale if solved and optimising else None,
+        bound=solver.best_objective_bound / scale if solved and optimising else None,
+        nodes=solver.num_branches,
+        improvements=improvements,
+    )

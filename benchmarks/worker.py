@@ -1,0 +1,40 @@
+"""One solver on one instance, in a process of its own: highspy and ortools cannot share one.
+
+Usage: python -m benchmarks.worker SOLVER FILE SENSE LIMIT STARTED ANSWER_FILE
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+import problems
+from benchmarks.peers import PEERS, Answer, NoModel, ours
+
+
+def solve(solver: str, path: str, sense: str, limit: float, started: float) -> Answer:
+    """Our clock runs from `started`, before this process began. A peer's covers its solver alone."""
+    problem = problems.read(path, sense="max" if sense == "max" else None)
+    if solver == "scip":
+        import_module("pyscipopt")
+        return ours.solve(problem, limit, solver="scip")
+    if solver in PEERS:
+        answer: Answer = import_module(f"benchmarks.peers.{solver}").solve(problem, limit)
+        return answer
+    _ = problem.model
+    delay = time.time() - started
+    answer = ours.solve(problem, max(limit - delay, 0), strategy=solver)
+    answer.improvements = [(delay + seconds, objective) for seconds, objective in answer.improvements]
+    return answer
+
+
+if __name__ == "__main__":
+    name, file, given_sense, time_limit, start, answer_file = sys.argv[1:]
+    try:
+        found = solve(name, file, given_sense, float(time_limit), float(start))
+    except NoModel:
+        found = Answer(status="no model", seconds=0)
+    Path(answer_file).write_text(json.dumps(vars(found)), encoding="utf-8")
