@@ -33,7 +33,12 @@ def main(words: list[str]) -> int:
     )
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help="default: quick")
-    add("--data", type=Path, default=Path(os.environ.get("DBS_DATA", "data")), help="default: $DBS_DATA or data")
+    add(
+        "--data",
+        type=Path,
+        default=Path(os.environ.get("DBS_DATA", "data")),
+        help="default: $DBS_DATA or data",
+    )
     add("--output", type=Path, default=Path("results"), help="folder for JSON, tables and profiles")
     add("--solvers", nargs="+", metavar="NAME", help="run only these")
     add("--time-limit", type=float, metavar="S", help="instead of each suite's own")

@@ -62,7 +62,10 @@ def fetch(data: Path, base_url: str, folders: Sequence[str], manifest: Path = MA
             target = data / folder / source["file"]
             url = f"{base_url.rstrip('/')}/{remote_path(folder, source['file'])}"
             try:
-                if not target.is_file() or hashlib.sha256(target.read_bytes()).hexdigest() != source["sha256"]:
+                if (
+                    not target.is_file()
+                    or hashlib.sha256(target.read_bytes()).hexdigest() != source["sha256"]
+                ):
                     _download(url, source["sha256"], target)
             except (OSError, ValueError, EOFError, HTTPException, zlib.error) as error:
                 print(f"error: {url}: {error}", file=sys.stderr)
@@ -75,13 +78,21 @@ def fetch(data: Path, base_url: str, folders: Sequence[str], manifest: Path = MA
 
 
 def main(words: Sequence[str]) -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks fetch", description="Download the public instances.")
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks fetch", description="Download the public instances."
+    )
     parser.add_argument("folders", nargs="*", metavar="SET", help=f"default: {' '.join(_FOLDERS)}")
     parser.add_argument("--data", type=Path, default=Path("data"), help="where to put them; default: data")
-    parser.add_argument("--base-url", default="https://raw.githubusercontent.com", help="a mirror of GitHub's files")
+    parser.add_argument(
+        "--base-url", default="https://raw.githubusercontent.com", help="a mirror of GitHub's files"
+    )
     arguments = parser.parse_args(words)
     if unknown := set(arguments.folders) - _FOLDERS.keys():
         parser.error(f"unknown set {unknown.pop()!r}")
     failures = fetch(arguments.data, arguments.base_url, arguments.folders or list(_FOLDERS))
-    print(f"{failures} file(s) failed; run it again to retry them" if failures else f"complete in {arguments.data}")
+    print(
+        f"{failures} file(s) failed; run it again to retry them"
+        if failures
+        else f"complete in {arguments.data}"
+    )
     return int(failures > 0)

@@ -22,17 +22,23 @@ def write(results: dict[str, Any], folder: Path) -> str:
     """Write summary.md, instances.md and a profile a suite. Returns the summary."""
     machine = results["machine"]
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
-    summary = [f"{machine['processor']}, {machine['cores']} cores, {machine['jobs']} run(s) at a time; {versions}."]
+    summary = [
+        f"{machine['processor']}, {machine['cores']} cores, {machine['jobs']} run(s) at a time; {versions}."
+    ]
     details = []
     for name, records in _grouped(results["runs"], "suite").items():
         suite = SUITES[name]
         _add_measures(records)
-        heading = f"### {suite.title}: {len(_grouped(records, 'instance'))} instance(s), {records[0]['limit']:g} s"
+        heading = (
+            f"### {suite.title}: {len(_grouped(records, 'instance'))} instance(s), {records[0]['limit']:g} s"
+        )
         summary += [heading, (_proof_table if suite.measure == "proof" else _quality_table)(records)]
         details += [heading, _instance_table(records, suite.measure)]
         if suite.measure == "proof" and find_spec("matplotlib"):
             _draw_profile(records, suite.title, folder / f"{name}.png")
-    faults = ["- {suite} {instance} {solver}: {fault}".format(**run) for run in results["runs"] if run["fault"]]
+    faults = [
+        "- {suite} {instance} {solver}: {fault}".format(**run) for run in results["runs"] if run["fault"]
+    ]
     summary.append("### Faults\n\n" + "\n".join(faults) if faults else "Every answer was verified.")
     write_text(folder / "summary.md", "\n\n".join(summary) + "\n")
     write_text(folder / "instances.md", "\n\n".join(details) + "\n")
@@ -52,12 +58,16 @@ def _add_measures(records: list[Record]) -> None:
         for run in runs:
             solved = best is not None and run["objective"] is not None and not run["fault"]
             run["excess"] = abs(run["objective"] - best) / (abs(best or 0) or 1) if solved else None
-            run["integral"] = None if best is None else metrics.primal_integral(run["improvements"], best, run["limit"])
+            run["integral"] = (
+                None if best is None else metrics.primal_integral(run["improvements"], best, run["limit"])
+            )
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
-    return "\n".join("| " + " | ".join([*map(str, line), *[""] * (len(header) - len(line))]) + " |" for line in lines)
+    return "\n".join(
+        "| " + " | ".join([*map(str, line), *[""] * (len(header) - len(line))]) + " |" for line in lines
+    )
 
 
 def _title(solver: str) -> str:
@@ -101,7 +111,18 @@ def _quality_table(records: list[Record]) -> str:
         gap = _mean((relative_gap(run["objective"], run["bound"]) for run in runs), ".3%")
         integral, seconds = (_mean((run[field] for run in runs), ".3f") for field in ("integral", "seconds"))
         rows.append([_title(solver), solved, excess, gap, integral, seconds, _memory(runs)])
-    return table(["solver", "with a solution", "above the best", "proved gap", "primal integral", "seconds", "peak MB"], rows)
+    return table(
+        [
+            "solver",
+            "with a solution",
+            "above the best",
+            "proved gap",
+            "primal integral",
+            "seconds",
+            "peak MB",
+        ],
+        rows,
+    )
 
 
 def _instance_table(records: list[Record], measure: str) -> str:
@@ -133,7 +154,9 @@ def _draw_profile(records: list[Record], title: str, path: Path) -> None:
         found = sorted(factors[solver])
         shares = [count / len(instances) for count in (*range(len(found) + 1), len(found))]
         axes.step([1, *found, end], shares, where="post", label=TITLES.get(solver, solver))
-    axes.set(title=title, xscale="log", xlabel="factor of the fastest time", ylabel="share proved", ylim=(0, 1.03))
+    axes.set(
+        title=title, xscale="log", xlabel="factor of the fastest time", ylabel="share proved", ylim=(0, 1.03)
+    )
     if factors:
         axes.legend(loc="lower right")
     figure.savefig(path, dpi=110)

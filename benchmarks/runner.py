@@ -29,19 +29,25 @@ Record = dict[str, Any]
 
 def run(plan: list[Job], path: Path, parallel: int) -> dict[str, Any]:
     """The results of the plan. The file also keeps the records of other plans."""
-    results = load(path) if path.exists() else {"version": FORMAT_VERSION, "runs": []}
+    results: dict[str, Any] = load(path) if path.exists() else {"version": FORMAT_VERSION, "runs": []}
     results["machine"] = _machine(parallel)
-    records = {_key(record): record for record in results["runs"] if record["status"] not in ("missing", "error")}
+    records = {
+        _key(record): record for record in results["runs"] if record["status"] not in ("missing", "error")
+    }
     keys = [_key(_heading(job)) for job in plan]
     path.parent.mkdir(parents=True, exist_ok=True)
     pool = ThreadPoolExecutor(parallel)
     try:
-        pending = [pool.submit(run_job, job) for job, key in zip(plan, keys, strict=True) if key not in records]
+        pending = [
+            pool.submit(run_job, job) for job, key in zip(plan, keys, strict=True) if key not in records
+        ]
         for done, future in enumerate(as_completed(pending), 1):
             record = future.result()
             records[_key(record)] = record
             write_text(path, json.dumps({**results, "runs": list(records.values())}))
-            line = "{suite} {instance} {solver}: {status} {objective} in {seconds:.2f} s {fault}".format(**record)
+            line = "{suite} {instance} {solver}: {status} {objective} in {seconds:.2f} s {fault}".format(
+                **record
+            )
             print(f"[{done}/{len(pending)}] {line}", file=sys.stderr)
     finally:
         pool.shutdown(cancel_futures=True)
@@ -78,11 +84,11 @@ def _key(record: Record) -> tuple[object, ...]:
 
 
 def run_job(job: Job) -> Record:
-    answer, fault, megabytes = Answer(status="missing", seconds=0), "", None
+    answer, fault = Answer(status="missing", seconds=0), ""
     if is_installed(job.solver):
-        answer, fault, megabytes = _spawn(job)
+        answer, fault = _spawn(job)
         fault = fault or verification.fault(job.instance, answer)
-    record = {**_heading(job), **vars(answer), "megabytes": megabytes, "fault": fault}
+    record = {**_heading(job), **vars(answer), "fault": fault}
     del record["solution"]
     # A model without an objective is done once it has a solution.
     settled = answer.status in ("optimal", "infeasible", "unbounded")
@@ -91,8 +97,8 @@ def run_job(job: Job) -> Record:
     return record
 
 
-def _spawn(job: Job) -> tuple[Answer, str, float]:
-    """The answer, what went wrong, and the peak memory."""
+def _spawn(job: Job) -> tuple[Answer, str]:
+    """The answer, and what went wrong."""
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
         answer_file = Path(folder, "answer.json")
@@ -102,19 +108,17 @@ def _spawn(job: Job) -> tuple[Answer, str, float]:
         process = subprocess.Popen(command, cwd=_ROOT, env=environment, stdout=log, stderr=log)
         watchdog = threading.Timer(job.limit + _GRACE_SECONDS, process.kill)
         watchdog.start()
-        _, status, usage = os.wait4(process.pid, 0)
+        process.wait()
         seconds = time.time() - started
         watchdog.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
         if process.returncode:
             log.seek(0)
             last = (log.read().strip().splitlines() or [f"exit status {process.returncode}"])[-1]
-            return Answer(status="error", seconds=seconds), last, megabytes
+            return Answer(status="error", seconds=seconds), last
         answer = Answer(**json.loads(answer_file.read_text(encoding="utf-8")))
     if job.solver not in PEERS:
         answer.seconds = seconds
-    return answer, "", megabytes
+    return answer, ""
 
 
 def _machine(parallel: int) -> dict[str, Any]:
@@ -127,5 +131,6 @@ def _machine(parallel: int) -> dict[str, Any]:
         "processor": processor,
         "cores": os.cpu_count(),
         "jobs": parallel,
-        "versions": {"Python": platform.python_version()} | {name: metadata.version(name) for name in packages},
+        "versions": {"Python": platform.python_version()}
+        | {name: metadata.version(name) for name in packages},
     }

@@ -118,6 +118,8 @@ SUITES = {
     "miplib": Suite("MIPLIB 3", _matching("mip", r"[^/]*"), ("dbs", "scip", "highs")),
     "stein45": Suite("stein45", _matching("mip", r"stein45\.mps"), ("dbs",), limit=240),
     "pr1002": Suite("1,002 cities", _matching("tsp", r"pr1002\.tsp"), ("dbs",), measure="quality"),
-    "fnl4461": Suite("4,461 cities", _matching("tsp", r"fnl4461\.tsp"), ("dbs",), limit=60, measure="quality"),
+    "fnl4461": Suite(
+        "4,461 cities", _matching("tsp", r"fnl4461\.tsp"), ("dbs",), limit=60, measure="quality"
+    ),
 }
 PUBLIC = [name for name in SUITES if name != "quick"]

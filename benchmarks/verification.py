@@ -33,7 +33,9 @@ def fault(instance: Instance, answer: Answer) -> str:
         except problems.InvalidSolution as error:
             return f"invalid solution: {error}"
         claimed = answer.objective
-        if objective is not None and (claimed is None or _exceeds(objective, claimed) or _exceeds(claimed, objective)):
+        if objective is not None and (
+            claimed is None or _exceeds(objective, claimed) or _exceeds(claimed, objective)
+        ):
             return f"the solution's objective is {objective}, not {claimed}"
     elif answer.status in ("optimal", "feasible"):
         return "no solution came with the status"
@@ -51,7 +53,11 @@ def fault(instance: Instance, answer: Answer) -> str:
     bound = answer.objective if answer.status == "optimal" else answer.bound
     if bound is not None and _exceeds(sign * bound, sign * known, rounding):
         return f"bound {bound} excludes the known solution {instance.known}"
-    if instance.proven and answer.objective is not None and _exceeds(sign * known, sign * answer.objective, rounding):
+    if (
+        instance.proven
+        and answer.objective is not None
+        and _exceeds(sign * known, sign * answer.objective, rounding)
+    ):
         return f"objective {answer.objective} beats the proven optimum {instance.known}"
     return ""
 
@@ -67,6 +73,8 @@ def cross_check(records: list[dict[str, Any]]) -> None:
                 continue
             sign = -1 if claim["sense"] == "max" else 1
             bound = claim["objective"] if claim["status"] == "optimal" else claim["bound"]
-            too_high = None not in (bound, witness["objective"]) and _exceeds(sign * bound, sign * witness["objective"])
+            too_high = None not in (bound, witness["objective"]) and _exceeds(
+                sign * bound, sign * witness["objective"]
+            )
             if too_high or claim["status"] == "infeasible":
                 claim["fault"], claim["proved"] = f"refuted by the solution of {witness['solver']}", False

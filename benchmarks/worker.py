@@ -6,6 +6,7 @@ Usage: python -m benchmarks.worker SOLVER FILE SENSE LIMIT STARTED ANSWER_FILE
 from __future__ import annotations
 
 import json
+import resource
 import sys
 import time
 from importlib import import_module
@@ -31,10 +32,22 @@ def solve(solver: str, path: str, sense: str, limit: float, started: float) -> A
     return answer
 
 
+def peak_megabytes() -> float:
+    """Of this process or a child. Linux's own `ru_maxrss` would count the runner that started it."""
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    own, children = (
+        resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    if (status := Path("/proc/self/status")).exists():
+        own = int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return max(own, children) / unit
+
+
 if __name__ == "__main__":
     name, file, given_sense, time_limit, start, answer_file = sys.argv[1:]
     try:
         found = solve(name, file, given_sense, float(time_limit), float(start))
     except NoModel:
         found = Answer(status="no model", seconds=0)
+    found.megabytes = peak_megabytes()
     Path(answer_file).write_text(json.dumps(vars(found)), encoding="utf-8")

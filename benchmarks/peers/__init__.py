@@ -8,7 +8,13 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import Any
 
-PEERS = {"scip": "pyscipopt", "cpsat": "ortools", "highs": "highspy", "didp": "didppy", "gecode": "fzn-gecode"}
+PEERS = {
+    "scip": "pyscipopt",
+    "cpsat": "ortools",
+    "highs": "highspy",
+    "didp": "didppy",
+    "gecode": "fzn-gecode",
+}
 """Each peer and the package or program that it needs. Any other name is one of our strategies."""
 
 TITLES = {"scip": "SCIP", "cpsat": "CP-SAT", "highs": "HiGHS", "didp": "DIDP", "gecode": "Gecode"}
@@ -28,6 +34,7 @@ class Answer:
     objective: float | None = None
     bound: float | None = None
     nodes: int | None = None
+    megabytes: float = 0.0
     improvements: list[tuple[float, float]] = field(default_factory=list)
 
 

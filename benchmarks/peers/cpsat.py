@@ -20,7 +20,9 @@ Reader = Callable[[Any], Any]
 """Makes the family's solution from a solver."""
 
 
-def _circuit(model: Any, costs: Any, arcs: list[tuple[int, int]]) -> tuple[dict[tuple[int, int], Any], Reader]:
+def _circuit(
+    model: Any, costs: Any, arcs: list[tuple[int, int]]
+) -> tuple[dict[tuple[int, int], Any], Reader]:
     used = {arc: model.new_bool_var("") for arc in arcs}
     model.add_circuit([(i, j, literal) for (i, j), literal in used.items()])
     model.minimize(cp_model.LinearExpr.weighted_sum(list(used.values()), [int(costs[arc]) for arc in used]))

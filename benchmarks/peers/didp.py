@@ -32,14 +32,21 @@ def _model(problem: TimedTour) -> Any:
                 name=str(stop),
                 cost=travel[here, stop] + didppy.IntExpr.state_cost(),
                 preconditions=[*allowed, arrival <= latest[stop]],
-                effects=[(unvisited, unvisited.remove(stop)), (here, stop), (time, didppy.max(arrival, earliest[stop]))],
+                effects=[
+                    (unvisited, unvisited.remove(stop)),
+                    (here, stop),
+                    (time, didppy.max(arrival, earliest[stop])),
+                ],
             )
         )
         if stop:
             model.add_state_constr(~unvisited.contains(stop) | (time + quickest[here, stop] <= latest[stop]))
     model.add_base_case([unvisited.is_empty(), here == 0])
     arcs = problem.travel + np.diag(np.full(count, problem.travel.max()))
-    into, out_of = model.add_int_table(arcs.min(axis=0).tolist()), model.add_int_table(arcs.min(axis=1).tolist())
+    into, out_of = (
+        model.add_int_table(arcs.min(axis=0).tolist()),
+        model.add_int_table(arcs.min(axis=1).tolist()),
+    )
     model.add_dual_bound(into[unvisited] + (here != 0).if_then_else(into[0], 0))
     model.add_dual_bound(out_of[unvisited] + (here != 0).if_then_else(out_of[here], 0))
     return model

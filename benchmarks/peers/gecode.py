@@ -21,7 +21,9 @@ from problems.latin import LatinSquare
 def _flatzinc(square: LatinSquare) -> str:
     grid, symbols = square.grid, square.symbols
     holes = [f"x{i}_{j}" for i, j in np.argwhere(grid < 0).tolist()]
-    cells = np.where(grid < 0, [[f"x{i}_{j}" for j in range(square.order)] for i in range(square.order)], grid)
+    cells = np.where(
+        grid < 0, [[f"x{i}_{j}" for j in range(square.order)] for i in range(square.order)], grid
+    )
     lines = [f"var {symbols[0]}..{symbols[-1]}: {hole} :: output_var;" for hole in holes]
     lines += [f"constraint all_different_int([{','.join(line)}]) :: domain;" for line in (*cells, *cells.T)]
     lines.append(f"solve :: int_search([{','.join(holes)}], first_fail, indomain_min, complete) satisfy;")

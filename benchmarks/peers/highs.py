@@ -29,20 +29,29 @@ def solve(problem: Problem[Any], limit: float) -> Answer:
     if not isinstance(program, Program) or any(column.semicontinuous for column in program.columns):
         raise NoModel
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for option in [("output_flag", False), ("threads", 1), ("time_limit", float(limit)), ("mip_rel_gap", 0.0)]:
+    for option in [
+        ("output_flag", False),
+        ("threads", 1),
+        ("time_limit", float(limit)),
+        ("mip_rel_gap", 0.0),
+    ]:
         highs.setOptionValue(*option)
     for position, column in enumerate(program.columns):
         highs.addCol(column.cost, column.lower, column.upper, 0, [], [])
         if column.integer:
             highs.changeColIntegrality(position, highspy.HighsVarType.kInteger)
     for row in program.rows:
-        highs.addRow(row.lower, row.upper, len(row.coefficients), [*row.coefficients], [*row.coefficients.values()])
+        highs.addRow(
+            row.lower, row.upper, len(row.coefficients), [*row.coefficients], [*row.coefficients.values()]
+        )
     highs.changeObjectiveOffset(program.offset)
     if program.sense == "max":
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
     improvements = []
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: improvements.append((event.data_out.running_time, event.data_out.objective_function_value))
+        lambda event: improvements.append(
+            (event.data_out.running_time, event.data_out.objective_function_value)
+        )
     )
     highs.run()
     info, solution = highs.getInfo(), highs.getSolution()

@@ -128,7 +128,8 @@ class Monitor:
 
     def _note_improvement(self, *, merge: bool) -> None:
         progress, controls, history = self.progress(), self.controls, self.stats.history
-        if progress.objective is None and progress.bound is None:
+        state = progress.objective, progress.bound
+        if state == (history[-1][1:] if history else (None, None)):
             return
         # Steps of the bound are kept at about a hundred for each e-fold of time, so a long run's history is short.
         same = len(history) > 1 and history[-2].objective == history[-1].objective == progress.objective

@@ -1,0 +1,60 @@
+import csv
+import gzip
+import hashlib
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import pytest
+
+from benchmarks import fetch
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    """A server on loopback, and the folder that it serves."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    folder = tmp_path / "mirror"
+    folder.mkdir()
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}", folder
+        server.shutdown()
+
+
+def test_files_are_unpacked_checked_and_retried(mirror, tmp_path, capsys):
+    url, served = mirror
+
+    def serve(folder, file, content):
+        path = served / fetch.remote_path(folder, file)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+    files = [("tsp", "a.tsp"), ("tsp", "b.tsp"), ("tsp", "c.tsp"), ("mip", "m.mps")]
+    lines = [
+        f"{folder},{file},min,7,yes,{hashlib.sha256(file.encode()).hexdigest()}\n" for folder, file in files
+    ]
+    manifest = tmp_path / "sources.csv"
+    manifest.write_text("folder,file,sense,optimum,proven,sha256\n" + "".join(lines))
+    serve("tsp", "a.tsp", b"a.tsp")
+    serve("tsp", "b.tsp", b"altered")
+    serve("mip", "m.mps", gzip.compress(b"m.mps"))
+    data = tmp_path / "data"
+
+    assert fetch.fetch(data, url, ["tsp", "mip"], manifest) == 2
+    assert "checksum" in capsys.readouterr().err
+    assert sorted(path.name for path in (data / "tsp").iterdir()) == ["a.tsp", "optima.csv"]
+    assert (data / "mip" / "m.mps").read_text() == "m.mps"
+
+    serve("tsp", "a.tsp", b"not fetched again")
+    serve("tsp", "b.tsp", b"b.tsp")
+    serve("tsp", "c.tsp", b"c.tsp")
+    assert fetch.fetch(data, url, ["tsp", "mip"], manifest) == 0
+    assert (data / "tsp" / "optima.csv").read_text().count("min,7,yes") == 3
+
+
+def test_the_checksums_are_those_of_the_public_files(data):
+    with fetch.MANIFEST.open() as stream:
+        for source in csv.DictReader(stream):
+            content = (data / source["folder"] / source["file"]).read_bytes()
+            assert hashlib.sha256(content).hexdigest() == source["sha256"]
