@@ -27,6 +27,7 @@ COMMANDS = {
     "compare": ("problems.cli.compare", "run strategies and SCIP side by side"),
     "check": ("problems.cli.check", "verify a certificate"),
     "generate": ("problems.cli.generate", "write a random instance"),
+    "minizinc": ("problems.cli.minizinc", "serve as a solver for MiniZinc"),
 }
 
 _EXAMPLES = """\
