@@ -60,6 +60,16 @@ class Brancher(Protocol):
         """Parts that cover the current node, best first; None to leave the choice to the next brancher."""
 
 
+class BoundingStep(Protocol):
+    """A constraint's own relaxation, beside the LP. It decides how much of the effort it is worth."""
+
+    def work_at_root(self) -> None:
+        """Called before the first LP and between slices. It may return to the root, and narrow or settle it."""
+
+    def tighten(self, node: Node) -> bool:
+        """After propagation and before the LP: raise the node's bound and narrow it. False if that closes it."""
+
+
 class Engine(NodeDomains):
     """Implements `branching.Space`. Store level k holds the first k decisions of `path`.
 
@@ -91,6 +101,7 @@ class Engine(NodeDomains):
         self.path: list[Node] = []
         self.leaves: list[Values] = []
         self.heuristics: list[Heuristic] = []
+        self.bounding_steps: list[BoundingStep] = []
         self.first_branchers: list[Brancher] = []
         self.branchers: list[Brancher] = []
         self.on_expanded: Callable[[Node, Sequence[Node]], None] | None = None
@@ -261,6 +272,7 @@ class Engine(NodeDomains):
         self.raise_bound(Node(), self._bound_from_domains())
         if hint:
             self.complete(hint)
+        self._work_at_root()
         for heuristic in self.heuristics:
             if not self.is_settled:
                 heuristic.start()
@@ -301,8 +313,14 @@ class Engine(NodeDomains):
 
     def refresh_root_if_due(self) -> None:
         """Between slices of the search; seldom enough that a stream of small improvements costs little."""
+        self._work_at_root()
         if self.effort >= self._root_effort:
             self.refresh_root()
+
+    def _work_at_root(self) -> None:
+        for step in self.bounding_steps:
+            if not self.is_settled:
+                step.work_at_root()
 
     # Moving
 
@@ -411,6 +429,9 @@ class Engine(NodeDomains):
         self.guide = None
         if not self.propagate():
             return False
+        for step in self.bounding_steps:
+            if not (self.is_aside or self._is_leaf() or step.tighten(node)):
+                return False
         bounder = self.bounder
         if bounder is not None:
             # Only the LP can give continuous variables their values.

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from hybrid.cp.store import Store
+    from hybrid.engine.engine import Engine
     from hybrid.flatten import Flattener
     from hybrid.scip.translation import Translation
 
@@ -101,6 +102,15 @@ class FlatTimeWindows(Primitive):
 
     def post(self, store: Store) -> None:
         WindowPropagator(store, self.successors, self.travel, self.earliest, self.latest, self.starts)
+
+    def attach(self, engine: Engine, number: int) -> None:
+        from hybrid.constraints.time_windows.bounding import LabellingStep
+
+        settings = engine.settings
+        proves = settings.relaxation == "auto" and not settings.certifying
+        are_bitsets = all(engine.store.first_word[variable] >= 0 for variable in self.successors)
+        if (proves or settings.heuristics) and are_bitsets and not settings.enumerating:
+            engine.bounding_steps.append(LabellingStep(engine, self, proves=proves))
 
     def to_scip(self, translation: Translation) -> None:
         from hybrid.constraints.time_windows.scip import add_time_windows
