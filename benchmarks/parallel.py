@@ -1,0 +1,147 @@
+"""`python -m benchmarks parallel`: the speed-up of two workers, a simulation of many, and memory."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+import resource
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import hybrid
+import problems
+from benchmarks import memory, replay
+from benchmarks.paper import replace_part
+from problems.comparison import same_value
+from problems.output import check_writable, write_text
+
+__all__ = ["main"]
+
+PROOFS = ("mip/stein45.mps", "mip/misc07.mps")
+TARGET = 1.6
+LEAST_SECONDS = 20
+_SLOWDOWN = 100
+
+
+class Disagreement(Exception):
+    """Two runs proved different optima, or one proved none."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    arguments = parser.parse_args(argv)
+    if not (arguments.memory or arguments.files or arguments.data):
+        parser.error("name some instance files, or their folder with --data or DBS_DATA")
+    try:
+        if arguments.output:
+            check_writable(arguments.output)
+        if arguments.memory:
+            parts = {"memory": _memory(arguments.seconds)}
+        else:
+            files = arguments.files or [str(Path(arguments.data, name)) for name in PROOFS]
+            parts = _speed_ups(files, arguments.seconds)
+        print("\n\n".join(parts.values()))
+        if arguments.output:
+            _write(arguments.output, parts)
+    except (problems.InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except Disagreement as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks parallel", description=__doc__)
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help=f"instances to prove (default: {', '.join(PROOFS)})")
+    add("--data", default=os.environ.get("DBS_DATA"), metavar="FOLDER", help="default: $DBS_DATA")
+    add("--memory", action="store_true", help="measure memory under each selector, and not speed")
+    add("--seconds", type=float, default=600.0, metavar="S", help="the time limit of each run (default: 600)")
+    add("--output", type=Path, metavar="FILE.md", help="a page whose marked tables are replaced")
+    return parser
+
+
+def _speed_ups(files: Sequence[str], limit: float) -> dict[str, str]:
+    measured, simulated = [], []
+    for file, model in [(file, problems.read(file).model) for file in files]:
+        name, tree = Path(file).stem, replay.Recording()
+        one = _proof(name, hybrid.solve(model, time_limit=limit, on_node=tree))
+        before = _cpu_seconds()
+        two = _proof(name, hybrid.solve(model, time_limit=limit, workers=2))
+        busy = (_cpu_seconds() - before) / (2 * two.stats.seconds)
+        if one.status != two.status or not same_value(one.objective or 0, two.objective or 0):
+            raise Disagreement(f"{name}: one worker gave {one}, and two gave {two}")
+        ratio = one.stats.seconds / two.stats.seconds
+        verdict = (
+            "under 20 s" if one.stats.seconds < LEAST_SECONDS else "met" if ratio >= TARGET else "missed"
+        )
+        runs = [f"{run.stats.seconds:.1f} s, {run.stats.nodes:,} nodes" for run in (one, two)]
+        measured.append([name, *runs, f"{busy:.0%}", f"{ratio:.2f}", verdict])
+        for slowdown in (1, _SLOWDOWN) if tree.seconds else ():
+            label = name if slowdown == 1 else f"{name}, each node {slowdown} times as slow"
+            ratios = [f"{replay.speed_up(tree, workers, slowdown=slowdown):.1f}" for workers in (2, 16, 256)]
+            simulated.append([label, f"{slowdown * sum(tree.seconds):,.0f} s", *ratios])
+    heads = ["proof", "one worker", "two workers", "cores busy", "speed-up", f"target of {TARGET}"]
+    return {
+        "speed-up": _table(heads, measured),
+        "simulation": _table(
+            ["simulated proof", "one worker", "2 workers", "16 workers", "256 workers"], simulated
+        ),
+    }
+
+
+def _proof(name: str, result: hybrid.Result) -> hybrid.Result:
+    if result.interrupted:
+        raise KeyboardInterrupt
+    if result.status not in ("optimal", "infeasible"):
+        raise Disagreement(f"{name} was not proved in time: {result}")
+    return result
+
+
+def _cpu_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def _memory(seconds: float) -> str:
+    rows = [
+        [
+            f"`{name}`",
+            f"{run.nodes:,}",
+            f"{run.most_open:,}",
+            f"{run.cpu_share:.0%}",
+            f"{run.megabytes_halfway:.0f} MB",
+            f"{run.megabytes:.0f} MB",
+            "kept" if run.megabytes <= memory.BOUND_MEGABYTES else "exceeded",
+        ]
+        for name, run in memory.measure_all(seconds).items()
+    ]
+    peaks = [f"peak by {moment:.0f} s" for moment in (seconds / 2, seconds)]
+    bound = f"bound of {memory.BOUND_MEGABYTES:.0f} MB"
+    return _table(["selector", "nodes", "most open", "share of a core", *peaks, bound], rows)
+
+
+def _table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = ["| " + " | ".join(row) + " |" for row in [heads, ["---"] * len(heads), *rows]]
+    machine = f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores"
+    return "\n".join([*lines, "", f"{machine}, Python {platform.python_version()}."])
+
+
+def _write(path: Path, parts: dict[str, str]) -> None:
+    page = path.read_text(encoding="utf-8") if path.exists() else "# Long runs\n"
+    for part, content in parts.items():
+        if f"<!-- /{part} -->" not in page:
+            page += f"\n<!-- {part} -->\n<!-- /{part} -->\n"
+        page = replace_part(page, part, content)
+    write_text(path, page)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
