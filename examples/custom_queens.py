@@ -38,7 +38,8 @@ m = hybrid.Model()
 queens = m.int_vars(SIZE, 0, SIZE - 1, name="queen")
 m.add(NoAttack(queens))
 
-result = hybrid.solve(m, strategy=branching.DBS(ranker=MiddleFirst()), time_limit=60)
+strategy = branching.DBS(ranker=MiddleFirst(), partitioner=branching.Singletons())
+result = hybrid.solve(m, strategy=strategy, time_limit=60)
 print(f"{result.status} after {result.stats.nodes} nodes")
 for column in result[queens]:
     print(" ".join("Q" if square == column else "." for square in range(SIZE)))

@@ -21,10 +21,11 @@ class ExpressionArray(np.ndarray[Any, np.dtype[Any]]):
             options["dtype"] = object
         if "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
-        result = getattr(ufunc, method)(*map(_base_array, inputs), **options)
-        if isinstance(result, np.ndarray) and result.dtype == object:
-            return result.view(ExpressionArray)
-        return result
+        return _wrapped(getattr(ufunc, method)(*map(_base_array, inputs), **options))
+
+    def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        """`np.concatenate` and its like would give plain arrays."""
+        return _wrapped(super().__array_function__(func, types, args, kwargs))
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, Expression) or (
@@ -34,6 +35,12 @@ class ExpressionArray(np.ndarray[Any, np.dtype[Any]]):
 
             return Element(self, key)
         return super().__getitem__(key)
+
+
+def _wrapped(result: Any) -> Any:
+    return (
+        result.view(ExpressionArray) if isinstance(result, np.ndarray) and result.dtype == object else result
+    )
 
 
 def _base_array(operand: Any) -> Any:

@@ -95,7 +95,15 @@ def _comparison(symbol: str, test: Callable[[float, float], bool]) -> Callable[.
             return expressions.as_constraint(test(0, float(right)))
         return expressions.Comparison(left, symbol, as_expression(right))
 
-    return _operator(compare)
+    method = _operator(compare)
+
+    def strict(left: Expression, right: object) -> Any:
+        # Python would answer == with False, and the model would silently be infeasible.
+        if (outcome := method(left, right)) is NotImplemented:
+            raise TypeError(f"cannot compare {left!r} with {type(right).__name__}")
+        return outcome
+
+    return strict
 
 
 class Expression:
@@ -147,7 +155,8 @@ class Expression:
         value = evaluate(self, values, {})
         if value is None:
             raise ModelError(f"{self!r} has no value here: an index is out of range or a divisor is zero")
-        return plain(value)
+        # Adding zero turns -0.0 into 0.0.
+        return plain(value) + 0
 
     def describe(self, depth: int) -> str:
         """Its text, down to a depth."""

@@ -17,6 +17,7 @@ from hybrid.scip.tours import Tour, add_tour, undirected_tours
 
 # SCIP takes 1e-6 for zero in a Boolean, and M times that must stay well below one.
 _LARGEST_BIG_M = 10**5
+_LARGEST_COEFFICIENT = 10**15
 
 
 class Translation:
@@ -102,6 +103,8 @@ class Translation:
         self.add_row(FlatLinear(form.real_sum(), lower - shift, upper - shift, condition))
 
     def add_row(self, row: FlatLinear) -> None:
+        if max(map(abs, row.total.coefficients), default=0) >= _LARGEST_COEFFICIENT and not row.total.lookups:
+            row = _scaled_down(row)
         if row.condition is None:
             self.scip.addCons(_ranged(self.expression(row.total), row.lower, row.upper))
             return
@@ -204,6 +207,13 @@ class Translation:
             for city, variable in enumerate(tour.successors):
                 if 0 <= (head := int(hint.get(variable, -1))) < city and city in tour.arcs[head]:
                     yield tour.arcs[head][city], 1
+
+
+def _scaled_down(row: FlatLinear) -> FlatLinear:
+    """SCIP takes 1e20 for infinity. Its tolerance covers the rounding."""
+    largest = max(map(abs, row.total.coefficients))
+    total = LinearSum(row.total.variables, [c / largest for c in row.total.coefficients])
+    return FlatLinear(total, row.lower / largest, row.upper / largest, row.condition)
 
 
 def _finite(bound: Number) -> float | None:

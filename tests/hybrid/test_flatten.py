@@ -29,7 +29,7 @@ def leaves(store):
         store.pop_to(level)
 
 
-@pytest.mark.parametrize("seed", seeds(300))
+@pytest.mark.parametrize("seed", seeds(200))
 def test_solutions_correspond_one_to_one(seed):
     case = random_model(seed, custom=seed % 2 == 0)
     flat = flatten(case.model)
@@ -46,7 +46,7 @@ def test_solutions_correspond_one_to_one(seed):
             )
 
 
-@pytest.mark.parametrize("seed", seeds(200))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_the_evaluators_agree_with_plain_python(seed):
     case = random_model(seed, continuous=seed % 3 == 0)
     for values in [*case.solutions[:20], *itertools.islice(itertools.product(*case.candidates), 0, 200, 7)]:

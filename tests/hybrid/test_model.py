@@ -129,6 +129,7 @@ def test_numpy_on_either_side():
     m.add(np.array([[1, 2], [0, 4]]) <= xs)
     m.add(np.array([1.5, 2]) * x >= xs.sum(axis=0))
     m.add(np.eye(2) @ xs[0] + np.float32(0.1) == [1.1, 2.1])
+    m.add(np.concatenate([xs[0], np.diag(xs)]) <= 8)
     m.add(xs[m.int_var(1, 1), 1] == np.array(7))
     m.maximize((np.arange(4).reshape(2, 2) * xs).sum())
     assert hybrid.solve(m)[xs].tolist() == [[1, 2], [3, 7]]
@@ -151,6 +152,8 @@ def test_numpy_on_either_side():
         lambda m, x, y: x | y,
         lambda m, x, y: x / y,
         lambda m, x, y: x + "1",
+        lambda m, x, y: x == "1",
+        lambda m, x, y: x != [1, 2],
         lambda m, x, y: m.int_var("0", 3),
         lambda m, x, y: m.minimize([x, y]),
         lambda m, x, y: Element(x, [1, 2]),

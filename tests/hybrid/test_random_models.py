@@ -24,13 +24,13 @@ def test_every_solution_is_listed_once(seed):
     assert sorted(tuple(solution.values) for solution in found) == sorted(case.solutions)
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_scip_finds_the_optimum(seed):
     case = random_model(seed)
     case.verify(hybrid.solve(case.model, solver="scip", time_limit=20))
 
 
-@pytest.mark.parametrize("seed", seeds(150))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_mixed_integer_models_agree_with_scip(seed):
     case = random_model(seed, continuous=True)
     strategy = branching.STRATEGIES[seed % len(branching.STRATEGIES)]

@@ -425,7 +425,7 @@ class RandomModel:
             ]
 
         if kind == 0:
-            rows = [tuple(rng.randint(-1, 3) for _ in terms) for _ in range(rng.choice([0, 5, 20, 80]))]
+            rows = [tuple(rng.randint(-1, 3) for _ in terms) for _ in range(rng.choice([0, 3, 5, 20, 80]))]
             return self.over(lambda xs: hybrid.Table(xs, rows), lambda xs: tuple(xs) in rows, terms)
         if kind == 1:
             return self.over(

@@ -14,10 +14,11 @@ from hybrid import records
 from hybrid.constraints.element.propagator import VariableElement
 from hybrid.constraints.extremum.constraint import extremum
 from hybrid.constraints.linear import rows
+from hybrid.constraints.table.constraint import FlatTable
 from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
 from hybrid.exact import Exact, Value, decimal_table
-from hybrid.expressions import Constraint, Expression, as_expression
+from hybrid.expressions import Constant, Constraint, Expression, as_expression
 from hybrid.expressions.core import Function, common_guard, listing
 from hybrid.flat import Lookup, Primitive, Values
 from hybrid.forms import Form, exact_bound, ratio
@@ -43,6 +44,8 @@ class Element(Function):
         self.shape: tuple[int, ...] = entries.shape
         if len(self.indices) != entries.ndim:
             raise ModelError(f"Element got {len(self.indices)} indices for an array of shape {self.shape}")
+        if entries.ndim > 1:
+            entries = self._apply_constant_indices(entries)
         in_range: list[Constraint] = []
         for entry, length in zip(self.indices, self.shape, strict=True):
             if not entry.integer:
@@ -61,6 +64,17 @@ class Element(Function):
             super().__init__([*self.indices, *choices])
             self.guard = common_guard(self.operands, in_range)
             self.set_bounds(min(e.lower for e in choices), max(e.upper for e in choices))
+
+    def _apply_constant_indices(self, entries: NDArray[Any]) -> NDArray[Any]:
+        """`Element(matrix, (3, j))` keeps one row, and not a copy of the matrix."""
+        for axis in reversed(range(entries.ndim)):
+            index = self.indices[axis]
+            place = int(index.value) if isinstance(index, Constant) and index.integer else -1
+            if entries.ndim > 1 and 0 <= place < entries.shape[axis]:
+                entries = entries[(slice(None),) * axis + (place,)]
+                del self.indices[axis]
+        self.shape = entries.shape
+        return entries
 
     def _entry(self, position: int) -> Any:
         assert self.table is not None
@@ -94,7 +108,7 @@ class Element(Function):
 
     def _position(self, flattener: Flattener) -> Form:
         """The place in the flattened array, with each index held within its range."""
-        position = Form()
+        position, forms = Form(), []
         for index, length in zip(self.indices, self.shape, strict=True):
             form = flattener.form(index)
             low, high = form.bounds(flattener.flat)
@@ -105,6 +119,14 @@ class Element(Function):
             if high >= length and not harmless:
                 form = extremum(flattener, [form, Form(constant=length - 1)], -1)
             position = position * length + form
+            forms.append(form)
+        if sum(not form.is_constant() for form in forms) > 1 and math.prod(self.shape) <= SMALL_DOMAIN:
+            # The row that defines the position only carries bounds; a table carries holes too.
+            variables, offsets = zip(*map(flattener.offset_variable, [*forms, position]), strict=True)
+            places = np.argwhere(np.ones(self.shape, bool))
+            flattener.post(
+                FlatTable(list(variables), np.column_stack([places, np.arange(len(places))]) - offsets)
+            )
         return position
 
     def describe(self, depth: int) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from hybrid.constraints.linear.constraint import FlatLinear
 from hybrid.constraints.not_equal.constraint import FlatNotEqual
 from hybrid.errors import ModelError
-from hybrid.exact import Exact, Value, plain
+from hybrid.exact import Exact, Value, plain, size_of
 from hybrid.flat import LinearSum, Lookup
 from hybrid.forms import MODEST_SCALE, Form, Literal, exact_bound, ratio
 
@@ -60,11 +60,14 @@ def post(flattener: Flattener, form: Form, symbol: str, condition: Literal | Non
 
 def _largest_scale(form: Form, symbol: str) -> float:
     """A row may stay in doubles only if they stand for its numbers exactly."""
+    return MODEST_SCALE if _suits_doubles(form, symbol) else math.inf
+
+
+def _suits_doubles(form: Form, symbol: str) -> bool:
     if symbol not in ("<=", ">=", "==") or form.lookups:
-        return math.inf
+        return False
     numbers = (form.constant, *form.terms.values())
-    faithful = all(type(number) is int or exact_bound(float(number)) == number for number in numbers)
-    return MODEST_SCALE if faithful else math.inf
+    return all(type(number) is int or exact_bound(float(number)) == number for number in numbers)
 
 
 def _forbid(flattener: Flattener, condition: Literal | None) -> None:
@@ -151,7 +154,32 @@ def _post_real(flattener: Flattener, form: Form, symbol: str, condition: Literal
         post(flattener, either - 1, ">=", condition)
         return
     lower, upper = _real_range(symbol, -form.constant)
+    if (
+        not form.is_continuous(flattener.flat)
+        and not _suits_doubles(form, symbol)
+        and _post_long(flattener, form, symbol, condition)
+    ):
+        # The LP may have no use for such long integers, so it also gets doubles, with room for their rounding.
+        room = 1e-12 * float(
+            max(map(size_of, (form - form.constant).bounds(flattener.flat))) + size_of(form.constant)
+        )
+        lower, upper = lower - room, upper + room
     flattener.post(FlatLinear(form.real_sum(), lower, upper, condition))
+
+
+def _post_long(flattener: Flattener, form: Form, symbol: str, condition: Literal | None) -> bool:
+    """Post the row exactly, in integers of any length. False if that takes a table of doubles, or is absurd."""
+    weights = [form.constant, *form.terms.values(), *(weight for _, weight in form.lookups)]
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    if scale * max(map(size_of, weights)) > 1e250 or any(
+        lookup.table.dtype != np.int64 for lookup, _ in form.lookups
+    ):
+        return False
+    terms = Form(dict(form.terms))
+    for lookup, weight in form.lookups:
+        terms.add_term(flattener.variable(Form(lookups=[(lookup, 1)])), weight)
+    _post_integer(flattener, (terms * scale).real_sum(), symbol, -form.constant * scale, condition)
+    return True
 
 
 def truth(flattener: Flattener, form: Form, symbol: str) -> Form:

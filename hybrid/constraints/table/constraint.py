@@ -13,10 +13,12 @@ import numpy as np
 from hybrid import expressions as logic
 from hybrid import records
 from hybrid.constraints.base import Constraint, Global
+from hybrid.constraints.linear.rows import post
 from hybrid.constraints.table.propagator import CompactTable
+from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
 from hybrid.exact import decimal_table, whole
-from hybrid.flat import Primitive, Values
+from hybrid.flat import Lookup, Primitive, Values
 from hybrid.forms import Form
 from relaxations.arrays import Ints
 
@@ -46,12 +48,23 @@ class Table(Global):
             flattener.keep(variable, np.unique(rows[:, column]).tolist())
         if len(variables) > 1:
             flattener.post(FlatTable(list(variables), rows))
+        if len(variables) == 2:
+            _post_function(flattener, variables, rows)
 
     def decompose(self) -> Constraint:
         return logic.Any(
             logic.All(expression == value for expression, value in zip(self.expressions, row, strict=True))
             for row in self.rows.tolist()
         )
+
+
+def _post_function(flattener: Flattener, variables: Sequence[int], pairs: Ints) -> None:
+    """Where the first column decides the second, as with a price list, a lookup tells the LP so."""
+    first, last = int(pairs[:, 0].min()), int(pairs[:, 0].max())
+    if last - first < SMALL_DOMAIN and len(np.unique(pairs[:, 0])) == len(pairs):
+        table = np.zeros(last - first + 1, np.int64)
+        table[pairs[:, 0] - first] = pairs[:, 1]
+        post(flattener, flattener.lookup(Lookup(variables[0], first, table)) - Form({variables[1]: 1}), "==")
 
 
 def _integer_rows(rows: Iterable[Iterable[int]], width: int) -> Ints:

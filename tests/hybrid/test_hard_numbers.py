@@ -1,0 +1,47 @@
+"""Random linear models whose numbers strain doubles."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import pytest
+
+import hybrid
+from tests.support.random_models import COMPARISONS, seeds
+
+WEIGHTS = {
+    "large": lambda rng: rng.choice([-1, 1]) * 10**12 + rng.randint(-3, 3),
+    "uneven": lambda rng: rng.choice([1, -2, 10**9, 3 - 10**9, 0.000001]),
+    "long": lambda rng: rng.choice([1 / 3, 2 / 3, -math.pi, 2**0.5, 0.1 + 0.2, -0.3, 1]),
+    "far": lambda rng: rng.randint(-4, 4),
+}
+
+
+def dot(weights, values):
+    return sum(Fraction(str(weight)) * value for weight, value in zip(weights, values, strict=True))
+
+
+@pytest.mark.parametrize("style", WEIGHTS)
+@pytest.mark.parametrize("seed", seeds(12))
+def test_awkward_numbers_are_exact(seed, style):
+    rng, m = random.Random(seed), hybrid.Model()
+    origin = rng.choice([10**9, -(10**14)]) if style == "far" else -1
+    xs = m.int_vars(4, origin, origin + 3)
+    points = list(itertools.product(range(origin, origin + 4), repeat=4))
+    for _ in range(rng.randint(1, 3)):
+        weights, test = [WEIGHTS[style](rng) for _ in xs], rng.choice(COMPARISONS)
+        side = dot(weights, rng.choice(points or [[origin] * 4]))
+        side = side if rng.random() < 0.5 else Fraction(str(float(side)))
+        row, switched = test(weights @ xs, side), rng.random() < 0.3
+        m.add(row ^ (xs[0] == origin) if switched else row)
+        points = [p for p in points if test(dot(weights, p), side) != (switched and p[0] == origin)]
+    assert sorted(tuple(solution.values) for solution in hybrid.solutions(m)) == points
+    costs = [WEIGHTS[style](rng) for _ in xs]
+    m.minimize(costs @ xs)
+    result = hybrid.solve(m, time_limit=10)
+    assert result.status == ("optimal" if points else "infeasible")
+    if points:
+        best = min(dot(costs, point) for point in points)
+        allowed = 0 if m.objective.integer else 1e-6 * abs(best) + 1e-7
+        assert 0 <= dot(costs, result.values) - best <= allowed
