@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import accumulate
 from typing import Any
 
 from dbs_check.constraints import Values, read_terms
 from dbs_check.domains import Domains, Empty
 from dbs_check.reading import integers, items, require
+
+_MOST_PAIRS = 3 * 10**7
 
 
 class AllDifferent:
@@ -25,10 +28,13 @@ class AllDifferent:
         terms = remove_fixed_values(self.terms, domains)
         if len(set(terms)) < len(terms):
             raise Empty
-        # A term with a value for every term, and one more, is in no Hall set.
-        small = [term for term in terms if domains.size(term[0]) <= len(terms)]
+        # A Hall set of k terms needs k domains with at most k values each.
+        sizes = [domains.size(x) for x, _ in terms]
+        largest = max((k for k, size in enumerate(sorted(sizes), 1) if size <= k), default=0)
+        small = [term for term, size in zip(terms, sizes, strict=True) if size <= largest]
+        require(len(small) * largest <= _MOST_PAIRS, "the alldifferent is too large")
         options = [[value + offset for value in domains.values(x)] for x, offset in small]
-        for group in _suggest_hall_sets(options):
+        for group in _suggest_hall_sets(options, domains.poll):
             members = {small[member] for member in group}
             values = {value for member in group for value in options[member]}
             if len(values) < len(members):
@@ -51,10 +57,11 @@ def remove_fixed_values(terms: list[tuple[int, int]], domains: Domains) -> list[
     return terms
 
 
-def _suggest_hall_sets(options: list[list[int]]) -> list[list[int]]:
+def _suggest_hall_sets(options: list[list[int]], poll: Callable[[], None]) -> list[list[int]]:
     """Groups of terms that may be Hall sets, found by matching. The caller counts, so this needs no trust."""
     owner: dict[int, int] = {}
     for start in range(len(options)):
+        poll()
         reached, free = [start], None
         came_from: dict[int, tuple[int, int | None]] = {}
         entered_by: dict[int, int | None] = {start: None}
@@ -77,6 +84,7 @@ def _suggest_hall_sets(options: list[list[int]]) -> list[list[int]]:
     count = len(options)
     reach = [sum({1 << owner.get(value, count) for value in values}) for values in options]
     for middle in range(count):
+        poll()
         onward = reach[middle]
         reach = [bits | onward if bits >> middle & 1 else bits for bits in reach]
     return [[term for term in range(count) if bits >> term & 1] for bits in set(reach) if not bits >> count]
@@ -158,6 +166,7 @@ class Cumulative:
         profile = _profile(runs)
         domains.narrow(self.capacity, low=max((load for _, _, load in profile), default=0))
         for (start, length, use), (begin, end, own) in zip(self.tasks, runs, strict=True):
+            domains.poll()
             if lower[length] > 0 and not domains.is_fixed(start):
                 for first, after, load in profile:
                     if load - (own if begin <= first < end else 0) + lower[use] > upper[self.capacity]:

@@ -66,6 +66,6 @@ def _facts(verdict: Verdict | None) -> dict[str, Any]:
 
 def _plain(value: Exact | None) -> Any:
     """An integer, or the nearest float; text where neither would do."""
-    if value is None or abs(value) < 10**300:
+    if value is None or -(10**300) < value < 10**300:
         return value if value is None or isinstance(value, int) else float(value)
     return str(Context(prec=17).divide(Decimal(value.numerator), Decimal(value.denominator)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -24,6 +24,7 @@ class Domains:
 
     `gaps[x]` is an increasing tuple (a, b, c, d, ...): x is none of a to b - 1, c to d - 1, and so on.
     `mates[circuit, city]` lists the cities known to be next to this one on the tour, either way round.
+    Rules call `poll` in their long loops, and it may raise.
     """
 
     def __init__(self, lower: list[Bound], upper: list[Bound], integer: list[bool]) -> None:
@@ -31,6 +32,7 @@ class Domains:
         self.gaps: list[tuple[int, ...]] = [()] * len(lower)
         self.mates: dict[tuple[int, int], tuple[int, ...]] = {}
         self.changes = 0
+        self.poll: Callable[[], None] = lambda: None
         self._levels: list[dict[Any, Any]] = []
 
     def variable(self, data: Any) -> int:
@@ -81,6 +83,8 @@ class Domains:
             self._set(variable, max(low, old_low), min(high, old_high), self.gaps[variable])
 
     def remove_range(self, variable: int, low: Bound, high: Bound) -> None:
+        if low <= self.lower[variable] and high >= self.upper[variable]:
+            raise Empty
         if low <= self.lower[variable]:
             self.narrow(variable, low=high + 1)
         elif high >= self.upper[variable]:
@@ -99,6 +103,7 @@ class Domains:
         if self.upper[variable] - self.lower[variable] <= 8 * len(values):
             self.replace(variable, sorted(set(self.values(variable)).difference(values)))
         else:
+            self.poll()
             for value in values:
                 self.remove(variable, value)
 
@@ -107,6 +112,7 @@ class Domains:
 
     def replace(self, variable: int, kept: list[int]) -> None:
         """Keep these values of the domain, given in increasing order."""
+        self.poll()
         if not kept:
             raise Empty
         if len(kept) < self.size(variable):

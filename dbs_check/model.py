@@ -13,7 +13,7 @@ from dbs_check.combinatorial import AllDifferent, Cumulative, Inverse, Table
 from dbs_check.constraints import Constraint, Element, Extremum, Linear, NotEqual, Product
 from dbs_check.domains import Domains, Empty
 from dbs_check.reading import Bound, Exact, Rejected, fraction, index, integers, items, limit, number, require
-from dbs_check.sums import Sum
+from dbs_check.sums import LARGEST_LOOKUP_DOMAIN, Sum
 from dbs_check.windows import TimeWindows
 
 KINDS: dict[str, Callable[[Any, Domains], Constraint]] = {
@@ -29,8 +29,7 @@ KINDS: dict[str, Callable[[Any, Domains], Constraint]] = {
     "table": Table,
     "time_windows": TimeWindows,
 }
-FREE_VALUES = 10**7
-"""Lookups and circuits may make the checker list this many values, beyond the entries of the tables."""
+_FREE_ENTRIES = 10**7
 
 Kind = TypeVar("Kind")
 
@@ -68,20 +67,10 @@ class Model:
             self.factor, self.constant = fraction(objective["factor"]), fraction(objective["constant"])
             require(self.factor, "the objective's factor is zero")
         self.integral = self.total.denominator == 1 and self.total.is_discrete(domains)
-        self._check_size()
 
     def _read_constraint(self, fields: Any) -> Constraint:
         require(fields["kind"] in KINDS, "a constraint is of an unknown kind")
         return KINDS[fields["kind"]](fields, self.domains)
-
-    def _check_size(self) -> None:
-        sums = [self.total] + [each.total for each in self.constraints if isinstance(each, Linear)]
-        lookups = [lookup for total in sums for lookup in total.lookups]
-        listed = sum(max(self.domains.size(variable), 0) for variable in {lookup[0] for lookup in lookups})
-        listed += sum(each.count**2 for each in self.constraints if isinstance(each, Circuit))
-        require(
-            listed <= FREE_VALUES + 2 * sum(len(lookup[2]) for lookup in lookups), "the model is too large"
-        )
 
     def constraint(self, data: Any, kind: type[Kind]) -> Kind:
         """The constraint with the number that the file gives."""
@@ -100,7 +89,8 @@ class Model:
             require(whole and domains.contains(variable, value), f"variable {variable} is outside its domain")
         for position, constraint in enumerate(self.constraints):
             if isinstance(constraint, Linear) and not constraint.total.is_discrete(domains):
-                size = Fraction(sum(map(abs, constraint.total.parts(values))), constraint.total.denominator)
+                parts: list[Any] = constraint.total.parts(values)
+                size = Fraction(sum(abs(part) for part in parts), constraint.total.denominator)
                 violation = constraint.violation(values)
                 holds, worst = violation <= Fraction(1, 10**6) + size / 10**11, max(worst, violation)
             else:
@@ -110,3 +100,32 @@ class Model:
 
     def round_up(self, bound: Bound) -> Bound:
         return math.ceil(bound) if self.integral and type(bound) is not float else bound
+
+
+class Allowance:
+    """Keeps a few bytes from filling the memory: it counts the entries of rows, and the values to be listed."""
+
+    def __init__(self, model: Model) -> None:
+        self._domains = model.domains
+        self._listed: set[int] = set()
+        sums = [model.total] + [each.total for each in model.constraints if isinstance(each, Linear)]
+        self._left = _FREE_ENTRIES + 6 * sum(map(_entries, sums))
+        self._left -= sum(each.count**2 for each in model.constraints if isinstance(each, Circuit))
+        for total in sums:
+            self.spend(total)
+        self._after_model = self._left, frozenset(self._listed)
+
+    def spend(self, total: Sum) -> None:
+        new = {variable for variable, _, _ in total.lookups} - self._listed
+        self._listed |= new
+        self._left -= _entries(total) + sum(
+            min(abs(self._domains.size(x)), LARGEST_LOOKUP_DOMAIN) for x in new
+        )
+        require(self._left >= 0, "the model and its rows are too large")
+
+    def forget_rows(self) -> None:
+        self._left, self._listed = self._after_model[0], set(self._after_model[1])
+
+
+def _entries(total: Sum) -> int:
+    return len(total.terms) + sum(3 + len(table) for _, _, table in total.lookups)

@@ -17,7 +17,7 @@ Bound = Any
 
 LONGEST_LINE = 2**28
 MOST_DIGITS = 400
-FREE_BYTES = 2**23
+FREE_BYTES = 2**21
 LARGEST_EXPANSION = 100
 """Beyond `FREE_BYTES`, the text may be this many times as long as the compressed bytes read so far."""
 

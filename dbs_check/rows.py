@@ -111,6 +111,7 @@ def comb(model: Model, number: Any, sets: Any, inside: Any) -> Row:
     handle, *teeth = _city_sets(circuit, sets)
     require(len(teeth) % 2, "the number of teeth must be odd")
     require(sum(map(len, teeth)) == len(set().union(*teeth)), "the teeth must be disjoint")
+    require(all(len(tooth) < circuit.count for tooth in teeth), "a tooth holds every city")
     require(all(tooth & handle and tooth - handle for tooth in teeth), "each tooth must cross the handle")
     return _crossings(circuit, sets, inside, 3 * len(teeth) + 1)
 

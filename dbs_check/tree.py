@@ -19,7 +19,7 @@ from dbs_check.circuit import Circuit
 from dbs_check.cuts import CUTS
 from dbs_check.domains import Empty
 from dbs_check.duals import Lagrangian, Multipliers
-from dbs_check.model import Model
+from dbs_check.model import Allowance, Model
 from dbs_check.reading import Bound, Rejected, index, indices, integer, integers, items, require
 from dbs_check.repair import repaired
 from dbs_check.rows import RULES, Row
@@ -47,8 +47,9 @@ class Tree:
     """
 
     def __init__(self, model: Model, cutoff: Bound, poll: Callable[[], None]) -> None:
-        self.model, self.cutoff, self.poll = model, cutoff, poll
+        self.model, self.cutoff, self.allowance = model, cutoff, Allowance(model)
         self.domains = model.domains.root()
+        self.domains.poll = poll
         self.path = [Node()]
         self.rows: list[Row] = []
         self.by_edges: dict[int, Circuit] = {}
@@ -86,6 +87,7 @@ class Tree:
     def segment(self, by_edges: Any) -> None:
         self.up(0)
         self.rows = []
+        self.allowance.forget_rows()
         self.by_edges = {number: self._circuit_with_edges(number) for number in integers(by_edges)}
 
     def row(self, rule: Any, *witness: Any) -> None:
@@ -97,6 +99,7 @@ class Tree:
             self.rows.append(CUTS[rule](self.rows, self.domains.root(), *witness))
         else:
             self.rows.append(RULES[rule](self.model, *witness))
+        self.allowance.spend(self.rows[-1].total)
 
     def up(self, depth: Any) -> None:
         index(depth, len(self.path), "ancestor at depth")
@@ -170,7 +173,7 @@ class Tree:
             raise Empty
 
     def _propagate(self, number: int) -> None:
-        self.poll()
+        self.domains.poll()
         if number == OBJECTIVE:
             self._bound_and_filter(Lagrangian(self.model, self.domains, 1, [], {}))
         else:

@@ -12,14 +12,22 @@ from typing import Any
 
 from dbs_check.model import Model
 from dbs_check.reading import Bound, Exact, Rejected, fraction, items, records, require, simplest
-from dbs_check.tree import Tree
+from dbs_check.tree import OBJECTIVE, Tree
 
 FORMAT, VERSION = "dbs-certificate", 1
 STEPS = ("segment", "row", "up", "down", "propagate", "duals", "branch", "close")
 RELATIVE_GAP = Fraction(1, 10**6)
 """For an objective that is not an integer, optimal means this near, relative to the objective or to 0.01."""
 
-_MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+_MALFORMED = (
+    ArithmeticError,
+    AttributeError,
+    LookupError,
+    MemoryError,
+    RecursionError,
+    TypeError,
+    ValueError,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +153,7 @@ class _Checker:
     def _check_bound(self, tree: Tree, needed: Bound) -> None:
         self.rule = "bound"
         tree.up(0)
+        tree.propagate([OBJECTIVE])
         if tree.weakest_leaf()[0] < needed:
             tree.try_to_close()
         least, labels = tree.weakest_leaf()

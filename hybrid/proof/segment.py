@@ -1,4 +1,4 @@
-"""Steps as lines of JSON, with the rows that they use, compressed into one gzip member."""
+"""Steps as lines of JSON, with the rows that they use, compressed."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from branching import Decision, Edge, InRange, InSet
 from hybrid.lp.columns import VALUE
 from hybrid.lp.rows import Row
 
+_BLOCK = 2**20
 _LARGEST_EXPANSION = 80
 """Checkers refuse files that expand 100-fold."""
 
@@ -32,16 +33,18 @@ def line(record: Any) -> str:
 
 
 def compressed(text: str) -> bytes:
-    """One gzip member. Members that follow each other are a gzip file."""
-    data = text.encode("ascii")
-    for strategy in (zlib.Z_DEFAULT_STRATEGY, zlib.Z_HUFFMAN_ONLY):
-        compressor = zlib.compressobj(3, wbits=31, strategy=strategy)
-        # Block by block, since a checker holds each beginning of the file to the limit.
-        blocks = [data[start : start + 2**20] for start in range(0, len(data), 2**20)]
-        packed = [compressor.compress(block) + compressor.flush(zlib.Z_SYNC_FLUSH) for block in blocks]
-        if all(len(old) <= _LARGEST_EXPANSION * len(new) for old, new in zip(blocks, packed, strict=True)):
-            break
-    return b"".join(packed) + compressor.flush()
+    """Gzip members, which together with any others that follow make a gzip file."""
+    return b"".join(
+        _member(text[start : start + _BLOCK].encode("ascii")) for start in range(0, len(text), _BLOCK)
+    )
+
+
+def _member(data: bytes) -> bytes:
+    packed = zlib.compress(data, 3, wbits=31)
+    if len(data) <= _LARGEST_EXPANSION * len(packed):
+        return packed
+    compressor = zlib.compressobj(wbits=31, strategy=zlib.Z_HUFFMAN_ONLY)
+    return compressor.compress(data) + compressor.flush()
 
 
 def decision_data(decision: Decision | None) -> list[Any]:
