@@ -15,6 +15,8 @@ from hybrid.constraints.table.constraint import Table
 from hybrid.constraints.time_windows.constraint import TimeWindows
 from hybrid.errors import CheckpointError, ModelError, WorkerError
 from hybrid.expressions import All, Any, Constraint, Expression, Variable
+from hybrid.extensions.separators import CutSeparator, LazyConstraint
+from hybrid.extensions.view import Point
 from hybrid.model import Model
 from hybrid.result import Progress, Result, Solution, Statistics, Status
 from hybrid.solving import resume, solutions, solve
@@ -29,17 +31,20 @@ __all__ = [
     "Constraint",
     "Cumulative",
     "CustomConstraint",
+    "CutSeparator",
     "Domain",
     "Element",
     "Expression",
     "GlobalCardinality",
     "Inverse",
+    "LazyConstraint",
     "LocalSearch",
     "Max",
     "Min",
     "Model",
     "ModelError",
     "NoOverlap",
+    "Point",
     "Progress",
     "Quotient",
     "Remainder",

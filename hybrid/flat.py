@@ -6,7 +6,7 @@ This is what the engine, SCIP, certificates and checkpoints see of a user's mode
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
@@ -70,6 +70,19 @@ class Objective:
     integral: bool = True
 
 
+class Slope(NamedTuple):
+    """A limit on a direction of movement: whether this weighted sum of variables may fall, and may rise."""
+
+    terms: Mapping[int, Number]
+    may_fall: bool = False
+    may_rise: bool = False
+
+    @staticmethod
+    def between(higher: int, lower: int, *, may_grow: bool) -> Slope:
+        """The lead of one variable over another must not shrink."""
+        return Slope({higher: 1, lower: -1} if higher != lower else {}, may_rise=may_grow)
+
+
 class Primitive(ABC):
     """A constraint over variable numbers. It is immutable: state belongs to what it posts."""
 
@@ -90,6 +103,13 @@ class Primitive(ABC):
     @abstractmethod
     def post(self, store: Store) -> None:
         """Add propagators to the store. They must reject every full assignment that does not hold."""
+
+    def slopes(self, values: Values) -> Iterable[Slope]:
+        """Limits within which these values, which hold, can move any distance and still hold.
+
+        They prove a model unbounded. Variables with two finite bounds stay put anyway; by default all do.
+        """
+        return [Slope({variable: 1}) for variable in self.scope()]
 
     def lookups(self) -> Sequence[Lookup]:
         """The lookups in its LP rows, whose variables will get indicator columns."""

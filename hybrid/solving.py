@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from numbers import Integral, Real
@@ -16,6 +16,8 @@ from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.monitor import Controls, Monitor
 from hybrid.errors import ModelError
 from hybrid.expressions import Variable
+from hybrid.extensions.heuristics import Proposer
+from hybrid.extensions.view import Point
 from hybrid.flat import Number, Values
 from hybrid.flatten import flatten
 from hybrid.model import Model
@@ -28,7 +30,7 @@ def solve(
     strategy: str | branching.DBS = "dbs",
     solver: str = "hybrid",
     relaxation: str = "auto",
-    heuristics: bool = True,
+    heuristics: bool | Iterable[Callable[[Point], Mapping[Variable, Number] | None]] = True,
     time_limit: float | None = None,
     node_limit: int | None = None,
     target: float | None = None,
@@ -54,7 +56,8 @@ def solve(
         solver: "hybrid", or "scip" for the reference solver.
         relaxation: "auto" cuts at every node. For tours, "root-cuts" separates subtours at the root only and
             "assignment" never; neither branches strongly. "none" leaves the LP to continuous variables alone.
-        heuristics: Whether primal heuristics look for solutions beside the search.
+        heuristics: Whether primal heuristics look for solutions beside the search. Functions in a list run as
+            well as the built-in ones: each gets a `Point`, and returns values as for `hint`, or None.
         time_limit: Seconds of wall-clock time.
         target: Stop at a solution this good.
         gap: Stop once objective and bound are this close, relatively.
@@ -73,6 +76,7 @@ def solve(
     started = time.monotonic()
     # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
     from hybrid.engine.engine import RELAXATIONS, Settings
+    from hybrid.engine.rays import watch_for_rays
     from hybrid.engine.run import run
 
     _check_model(model)
@@ -92,6 +96,7 @@ def solve(
         target=target,
         gap=gap,
         stops=[criterion for criterion in (strategy.stop, stop) if criterion is not None],
+        heuristics=_as_proposers(model, heuristics),
         on_solution=on_solution,
         on_node=on_node,
         on_progress=on_progress,
@@ -100,13 +105,16 @@ def solve(
     start = _as_hint(model, hint)
     monitor = Monitor(flatten(model), model, controls, started)
     if solver == "scip":
+        if controls.heuristics:
+            raise ModelError("heuristics of your own need our search: SCIP cannot call them")
         from hybrid.scip.monitored import run_scip
 
         return run_scip(monitor, int(seed), start)
+    watch_for_rays(monitor)
     settings = Settings(
         relaxation=relaxation,
-        heuristics=heuristics,
-        edges=_splits_all_nodes_itself(strategy) and relaxation == "auto",
+        heuristics=isinstance(heuristics, Iterable) or bool(heuristics),
+        edges=_splits_all_nodes_itself(strategy) and relaxation == "auto" and not controls.heuristics,
         decompose=bool(strategy.decompose),
         certifying=proof is not None,
         seed=int(seed),
@@ -161,6 +169,7 @@ def resume(
         CheckpointError: The file is damaged, or is of another model or strategy than the one passed.
     """
     started = time.monotonic()
+    from hybrid.engine.rays import watch_for_rays
     from hybrid.long_runs.checkpoint import Checkpoint
     from hybrid.long_runs.run import LongRun, Options
 
@@ -182,6 +191,7 @@ def resume(
     )
     _check_limits(controls)
     monitor = Monitor(stored.flat_model(None if model is None else flatten(model)), model, controls, started)
+    watch_for_rays(monitor)
     options = Options(int(workers), scheduler, checkpoint, checkpoint_interval)
     return LongRun(monitor, strategy, stored.settings(), options, stored).run({})
 
@@ -273,6 +283,17 @@ def _check_long_run(workers: int, checkpoint: object, interval: float | None) ->
         raise ModelError("a checkpoint interval needs a checkpoint file")
     if not isinstance(checkpoint, str | os.PathLike | None):
         raise TypeError(f"a checkpoint is given by its path, not by {type(checkpoint).__name__}")
+
+
+def _as_proposers(model: Model, heuristics: object) -> list[Proposer]:
+    functions = list(heuristics) if isinstance(heuristics, Iterable) else []
+    if callable(heuristics) or not all(map(callable, functions)):
+        raise TypeError(f"heuristics must be True, False or a list of functions, not {heuristics!r}")
+
+    def checked(function: Callable[[Point], Any]) -> Proposer:
+        return lambda point: _as_hint(model, function(point))
+
+    return [checked(function) for function in functions]
 
 
 def _as_hint(model: Model, hint: Mapping[Variable, Number] | Solution | None) -> dict[int, Number]:

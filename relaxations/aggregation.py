@@ -111,7 +111,7 @@ class RoundingSeparator:
 
     def _counts(self, quantity: int) -> bool:
         """Whether the quantity has not cancelled."""
-        return math.fabs(self.sum.weight[quantity]) > 1e-10 * self.sum.size[quantity]
+        return math.fabs(self.sum.weight[quantity]) > 1e-10 * float(self.sum.size[quantity])
 
     def _substitute_bounds(self, sign: float, eager: bool) -> bool:
         """Replace continuous columns by their variable bounds. Whether `eager` made a difference.

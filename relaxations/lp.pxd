@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 from libc.stdint cimport int32_t, int64_t
 
-cdef double _INFINITY, _ROUNDING, _DUAL_TOLERANCE
+cdef double _INFINITY, _ROUNDING, _DUAL_TOLERANCE, _DUAL_NOISE
 
 @cython.final
 cdef class LinearProgram:
@@ -11,11 +11,13 @@ cdef class LinearProgram:
     cdef readonly int64_t column_count, row_count, entry_count, iterations, solves, changed_count
     cdef readonly double bound, objective, cost_scale
     cdef public double effort
-    cdef readonly bint is_ray, used_tolerance
+    cdef readonly bint is_ray, used_tolerance, is_strict
     cdef readonly double[::1] costs, lower, upper, row_lower, row_upper, entry_value
     cdef readonly double[::1] values, duals, reduced_costs, activities, magnitude
     cdef readonly int32_t[::1] entry_row, entry_column, changed
     cdef dict options
+    cdef double[::1] column_size
+    cdef bint has_column_sizes
 
     cpdef int set_bounds(self, int64_t column, double lower, double upper) except -1
     @cython.locals(column=int64_t)
@@ -27,5 +29,6 @@ cdef class LinearProgram:
     cdef _read_primal(self, solution)
     @cython.locals(row=int64_t, dual=double)
     cdef _read_duals(self, list duals, double scale)
-    @cython.locals(total=double, size=double, slack=double, term=double, limit=double)
+    @cython.locals(total=double, size=double, slack=double, term=double, limit=double, largest=double)
     cdef double _lagrangian_bound(self) except? -1
+    cdef double _column_size(self, int64_t column) except -1

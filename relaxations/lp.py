@@ -2,6 +2,11 @@
 
 The matrix is kept here as well as in HiGHS. Each bound is recomputed from that copy and one sign-clipped dual
 vector, less a rounding margin (Neumaier and Shcherbina), in time linear in the number of entries.
+
+One tolerance remains. On a column that is unbounded in the direction that its reduced cost favours, duals in
+doubles can never make that cost exactly zero. It counts as zero if it is below 1e-11 of the terms that it is the
+sum of, plus 1e-14 of the largest dual times the column's entries. The bound is then that of an LP whose column
+differs from ours by about that much, and `used_tolerance` says so. Beyond that there is no bound.
 """
 
 from __future__ import annotations
@@ -19,8 +24,8 @@ from relaxations.arrays import Floats, Indices
 
 _INFINITY = math.inf
 _ROUNDING = 2.0**-52
-# A reduced cost this small, relative to its terms, counts as zero on a column that is unbounded in its direction.
-_DUAL_TOLERANCE = 1e-9
+_DUAL_TOLERANCE = 1e-11
+_DUAL_NOISE = 1e-14
 _Status = highspy.HighsModelStatus
 
 
@@ -46,7 +51,7 @@ class LinearProgram:
     After `solve`, `duals`, `reduced_costs` and `bound` belong together: every x within the bounds that satisfies
     the rows costs at least `bound`, plus `reduced_costs[j]` for each unit that it moves x[j] from its cheaper
     bound. If `is_ray`, they speak of zero costs instead, so a positive `bound` proves infeasibility.
-    `values` and `activities` hold the last optimal solution.
+    `values` and `activities` hold the last optimal solution; after UNBOUNDED, some feasible point.
 
     `poll` is called between slices of a long solve. It returns the seconds left, or raises.
     """
@@ -69,16 +74,22 @@ class LinearProgram:
         self.iterations = self.solves = 0
         self.effort = 0.0
         self.bound = self.objective = -_INFINITY
-        self.is_ray = self.used_tolerance = False
+        self.is_ray = self.used_tolerance = self.is_strict = self.has_column_sizes = False
         self.costs = self.lower = self.upper = self.values = self.reduced_costs = np.zeros(0)
         self.row_lower = self.row_upper = self.duals = self.activities = np.zeros(0)
-        self.entry_value = self.magnitude = np.zeros(0)
+        self.entry_value = self.magnitude = self.column_size = np.zeros(0)
         self.entry_row = self.entry_column = self.changed = np.zeros(0, np.int32)
 
     def set_option(self, name: str, value: object) -> None:
         if self.options.get(name) != value:
             self.options[name] = value
             _check(self.highs.setOptionValue(name, value))
+
+    def set_strict(self, strict: bool) -> None:
+        """Switch between HiGHS's usual tolerances and its tightest."""
+        self.is_strict = strict
+        self.set_option("primal_feasibility_tolerance", 1e-10 if strict else 1e-7)
+        self.set_option("dual_feasibility_tolerance", 1e-10 if strict else 1e-7)
 
     # Changing the LP
 
@@ -132,12 +143,14 @@ class LinearProgram:
         self.entry_column = np.concatenate([self.entry_column, columns], dtype=np.int32)
         self.entry_value = np.concatenate([self.entry_value, entries])
         self.entry_count = len(self.entry_value)
+        self.has_column_sizes = False
 
     def _keep_entries(self, kept: NDArray[np.bool_]) -> None:
         self.entry_row = np.asarray(self.entry_row)[kept]
         self.entry_column = np.asarray(self.entry_column)[kept]
         self.entry_value = np.asarray(self.entry_value)[kept]
         self.entry_count = len(self.entry_value)
+        self.has_column_sizes = False
 
     def _reshape_columns(self, reshape: Callable[[Floats], Floats]) -> None:
         self.costs = reshape(np.asarray(self.costs))
@@ -197,6 +210,8 @@ class LinearProgram:
         if outcome is Outcome.FAILED:
             self.highs.clearSolver()
             outcome = self._run_in_slices(limit)
+        if outcome is Outcome.FAILED:
+            outcome = self._run_primal_simplex()
         self.bound = -_INFINITY
         if outcome is Outcome.INFEASIBLE:
             _, exists, ray = self.highs.getDualRay()
@@ -210,7 +225,20 @@ class LinearProgram:
             self._read_duals(solution.row_dual, 1 / self.cost_scale)
             if outcome is Outcome.OPTIMAL:
                 self._read_primal(solution)
+        elif outcome is Outcome.UNBOUNDED:
+            self.objective = 0.0
+            self.duals[:] = 0
+            self.reduced_costs[:] = 0
+            self._read_primal(self.highs.getSolution())
         return outcome
+
+    def _run_primal_simplex(self) -> Outcome:
+        self.highs.clearSolver()
+        self.set_option("simplex_strategy", 4)
+        try:
+            return self._run_in_slices(_INFINITY)
+        finally:
+            self.set_option("simplex_strategy", 1)
 
     def _solve_empty(self) -> Outcome:
         """HiGHS calls an LP without columns solved even if a row says 0 >= 1."""
@@ -299,12 +327,13 @@ class LinearProgram:
 
     def _lagrangian_bound(self) -> float:
         """Also sets `reduced_costs`. `size` sums the magnitudes of all terms, which bounds the rounding error."""
-        total = size = 0.0
+        total = size = largest = 0.0
         for row in range(self.row_count):
             if self.duals[row] != 0:
                 term = self.duals[row] * (self.row_lower[row] if self.duals[row] > 0 else self.row_upper[row])
                 total += term
                 size += math.fabs(term)
+                largest = max(largest, math.fabs(self.duals[row]))
         for column in range(self.column_count):
             self.reduced_costs[column] = 0.0 if self.is_ray else self.costs[column]
             self.magnitude[column] = math.fabs(self.reduced_costs[column])
@@ -323,7 +352,8 @@ class LinearProgram:
             else:
                 reach = math.fabs(limit)
             if reach == _INFINITY:
-                if math.fabs(reduced) > _DUAL_TOLERANCE * max(self.magnitude[column], 1 / self.cost_scale):
+                excess = math.fabs(reduced) - _DUAL_TOLERANCE * self.magnitude[column]
+                if excess > 0 and excess > _DUAL_NOISE * largest * self._column_size(column):
                     return -_INFINITY
                 self.used_tolerance = self.used_tolerance or self.magnitude[column] > 0
                 self.reduced_costs[column] = 0.0
@@ -331,6 +361,12 @@ class LinearProgram:
                 total += reduced * limit
                 size += self.magnitude[column] * reach
         return total - (2 * self.row_count + self.column_count + 4) * _ROUNDING * size
+
+    def _column_size(self, column: int) -> float:
+        if not self.has_column_sizes:
+            sizes = np.bincount(self.entry_column, np.abs(self.entry_value), self.column_count)
+            self.column_size, self.has_column_sizes = sizes.astype(float), True
+        return float(self.column_size[column])
 
 
 def _check(status: Any) -> None:

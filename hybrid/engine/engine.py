@@ -21,9 +21,11 @@ from hybrid.engine.domains import NodeDomains
 from hybrid.engine.heuristics import Heuristic, run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.lp_branching import FractionalBrancher
+from hybrid.engine.rays import along, improving_ray
 from hybrid.flat import FlatModel, Number, Values
 from hybrid.lp.cuts import add_general_cuts
 from hybrid.lp.relaxation import Relaxation
+from relaxations.lp import Outcome
 
 if TYPE_CHECKING:
     from hybrid.proof import Logger
@@ -109,7 +111,7 @@ class Engine(NodeDomains):
         self.heuristic_effort = self._other_effort = 0.0
         self.has_reals = not all(model.integer)
         self.lp_is_exact = (model.objective is not None or self.has_reals) and all(
-            constraint.kind in ("linear", "circuit") for constraint in model.constraints
+            constraint.kind in ("linear", "circuit", "lazy") for constraint in model.constraints
         )
         self.takes_lp_solutions = not settings.enumerating and (
             settings.heuristics or settings.relaxation == "auto"
@@ -162,6 +164,8 @@ class Engine(NodeDomains):
             return True
         if self.settings.relaxation == "none":
             return False
+        if any(constraint.kind == "lazy" for constraint in self.model.constraints):
+            return True
         linear = [constraint.kind == "linear" for constraint in self.model.constraints]
         has_large_domain = bool((np.asarray(self.store.first_word) < 0).any())
         by_rows = any(linear) and (has_large_domain or (all(linear) and not self.settings.enumerating))
@@ -448,14 +452,30 @@ class Engine(NodeDomains):
 
     def _close_leaf(self, node: Node) -> None:
         """Every integer variable is fixed. With continuous ones left, only the LP's bound can settle the node."""
-        if not self.has_reals or self.guide is not None:
-            values = self._leaf_values()
-            if not self.settings.enumerating:
-                self.offer(values)
-            elif self.incumbent.is_solution(values):
-                self.leaves.append(values)
-        if self.has_reals and node.bound <= self.cutoff and not self.is_aside:
+        if self._take_leaf() or not self.has_reals or node.bound > self.cutoff or self.is_aside:
+            return
+        assert self.relaxation is not None and self.bounder is not None
+        self.guide = None
+        with self.relaxation.strictly():
+            if not self.bounder.tighten(node) or self._take_leaf():
+                return
+        if node.bound <= self.cutoff:
             self.unsettled_bound, self._is_unsettled = min(self.unsettled_bound, node.bound), True
+
+    def _take_leaf(self) -> bool:
+        """Offer the leaf's values. True if they were listed, which is all that enumeration wants of a leaf."""
+        if self.has_reals and self.guide is None:
+            return False
+        values = self._leaf_values()
+        if self.settings.enumerating:
+            if is_solution := self.incumbent.is_solution(values):
+                self.leaves.append(values)
+            return is_solution
+        if not self.offer(values) and self.guide is not None and self.guide.outcome is Outcome.UNBOUNDED:
+            shortfall = self.incumbent.objective_of(values) - self.objective
+            if shortfall >= 0 and (ray := improving_ray(self.model, values, self.poll)):
+                self.offer(along(self.model, values, ray, shortfall + 1))
+        return False
 
     def split(self) -> Sequence[Decision]:
         by_lp = [self.lp_brancher] if self.lp_brancher is not None and self.guide is not None else []

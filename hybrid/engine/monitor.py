@@ -18,6 +18,7 @@ from hybrid.flat import FlatModel, Number
 from hybrid.result import Milestone, Progress, Result, Solution, Statistics, Status, TreeNode
 
 if TYPE_CHECKING:
+    from hybrid.extensions.heuristics import Proposer
     from hybrid.model import Model
 
 _PROGRESS_SECONDS = 0.1
@@ -32,6 +33,7 @@ class Controls:
     target: float | None = None
     gap: float | None = None
     stops: Sequence[Callable[[Progress], object]] = ()
+    heuristics: Sequence[Proposer] = ()
     on_solution: Callable[[Solution], object] | None = None
     on_node: Callable[[Node], object] | None = None
     on_progress: Callable[[Progress], object] | None = None

@@ -13,6 +13,7 @@ from hybrid.engine.heuristics import run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.monitor import Monitor
 from hybrid.engine.tree_top import TreeTop
+from hybrid.extensions.heuristics import add_user_heuristics
 from hybrid.flat import FlatModel, Number, Values
 from hybrid.result import Result
 
@@ -34,6 +35,7 @@ def run(
         engine = Engine(monitor.flat, settings, monitor.incumbent, monitor.poll)
         engine.on_expanded = top.expanded
         engine.node_limit = monitor.controls.node_limit
+        add_user_heuristics(engine, monitor)
         monitor.counts = engine
         search = Search(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
         try:
@@ -79,7 +81,19 @@ def leaves(flat: FlatModel, incumbent: Incumbent, strategy: DBS, seed: int) -> I
     settings = Settings(heuristics=False, edges=False, enumerating=True, seed=seed)
     engine = Engine(flat, settings, incumbent, lambda: math.inf)
     search = Search(engine, strategy, stop=lambda node: bool(engine.leaves))
+    # A variable that chooses among continuous alternatives is no function of the user's integers.
+    may_repeat = engine.has_reals and any(flat.integer[flat.user_variables :])
+    integers = [variable for variable in range(flat.user_variables) if flat.integer[variable]]
+    seen: set[tuple[Number, ...]] = set()
     while not (engine.is_settled or search.finished):
         search.run()
-        yield from engine.leaves
+        for values in engine.leaves:
+            if may_repeat:
+                choice = tuple(values[variable] for variable in integers)
+                if choice in seen:
+                    continue
+                seen.add(choice)
+            yield values
         engine.leaves.clear()
+    if engine.unsettled_bound < math.inf:
+        raise ArithmeticError("solutions may be missing: an LP was too badly scaled to be solved or refuted")

@@ -17,6 +17,7 @@ from relaxations.arrays import Ints
 
 _LEAST_EFFORT = 15_000
 _FIRST_BUDGET = 40_000
+_MOST_EXTENSIONS = 3
 
 
 @dataclass
@@ -64,10 +65,11 @@ class NeighbourhoodSearch(Heuristic):
             search = RestrictedSearch(engine) if engine.propagate() else None
         if search is not None:
             budget = max(self.budget, 3 * search.spent)
-            improvements = -1
-            while search.improvements > improvements and not search.finished:
+            for _ in range(_MOST_EXTENSIONS):
                 improvements = search.improvements
                 search.run(budget)
+                if search.finished or search.improvements == improvements:
+                    break
         neighbourhood.tries += 1
         step = 1 + max(0.6 * 0.9**neighbourhood.tries, 0.1)
         if search is not None and search.improvements:

@@ -18,6 +18,7 @@ from hybrid.constraints.custom.constraint import FlatCustom
 from hybrid.engine.engine import RELAXATIONS, Settings
 from hybrid.engine.monitor import Monitor
 from hybrid.errors import CheckpointError
+from hybrid.extensions.separators import FlatRowSource
 from hybrid.flat import FlatModel
 from hybrid.long_runs import packing
 from hybrid.long_runs.checkpoint_file import read_lines, to_line
@@ -74,11 +75,15 @@ def progress_lines(monitor: Monitor, state: State) -> list[bytes]:
 
 def _model_record(flat: FlatModel) -> dict[str, Any]:
     """A custom constraint is code. It is known by its place, name and terms, so as to be recognised later."""
-    plain = [constraint for constraint in flat.constraints if not isinstance(constraint, FlatCustom)]
+    plain = [each for each in flat.constraints if not isinstance(each, FlatCustom | FlatRowSource)]
     custom = [
         [number, type(constraint.rule).__name__, constraint.terms]
         for number, constraint in enumerate(flat.constraints)
         if isinstance(constraint, FlatCustom)
+    ] + [
+        [number, type(constraint.source).__name__, constraint.scope()]
+        for number, constraint in enumerate(flat.constraints)
+        if isinstance(constraint, FlatRowSource)
     ]
     return {"model": model_to_data(replace(flat, constraints=plain)), "custom_constraints": custom}
 

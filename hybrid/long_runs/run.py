@@ -22,6 +22,7 @@ from hybrid.engine.heuristics import run_due
 from hybrid.engine.monitor import Monitor
 from hybrid.engine.run import advance, settled_bound
 from hybrid.engine.tree_top import TreeTop
+from hybrid.extensions.heuristics import add_user_heuristics
 from hybrid.flat import Number
 from hybrid.long_runs.backlog import bundle_size, bundled
 from hybrid.long_runs.checkpoint import Annotated, Checkpoint, progress_lines, setup_line
@@ -132,6 +133,7 @@ class LongRun:
         listeners = list(monitor.incumbent.listeners)
         engine = state.engine = Engine(monitor.flat, self.settings, monitor.incumbent, self._poll)
         engine.on_expanded = self._top.expanded
+        add_user_heuristics(engine, monitor)
         engine.prepare(hint)
         search = self._search = Search(
             engine,

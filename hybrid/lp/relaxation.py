@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,7 @@ class Relaxation:
         mode: "auto", "root-cuts" (subtour cuts at the root only) or "assignment" (no cuts).
         edges: Whether symmetric tours may have one column an edge.
         bound: The safe bound of the last solve; infinite if the node is infeasible.
-        solved: Whether that solve left an optimal solution in `lp.values`.
+        solved: Whether that solve left a solution in `lp.values`: an optimal one, unless the LP is unbounded.
         outcome: What HiGHS said about it.
         rows: The LP's rows. Those that are not removable keep their positions.
         patience: How many improving solves a removable row may stay slack.
@@ -60,6 +61,7 @@ class Relaxation:
         self._indicated = set(self.cost_tables)
         self._expanded: set[int] = set()
         self._valued: set[int] = set()
+        self._linked: set[int] = set()
         self._build(poll)
 
     def _build(self, poll: Callable[[], float]) -> None:
@@ -77,9 +79,7 @@ class Relaxation:
         for variable, integer in enumerate(self.model.integer):
             if variable in self.unit_costs or not integer:
                 self.value_column(variable)
-        for variable in sorted(self._valued):
-            if variable in self._expanded or variable in self.owner_of:
-                self._link(variable)
+        self.link_columns()
         self.flush()
 
     # Columns
@@ -122,8 +122,15 @@ class Relaxation:
         """Give the variable an indicator for each value, exactly one of which is on."""
         if variable not in self._expanded and variable not in self.owner_of:
             self._expanded.add(variable)
+            self._indicated.add(variable)
             columns = [self.add_column(Column(INDICATOR, variable, value)) for value in self.domain(variable)]
             self.add_row(Row(columns, [1.0] * len(columns), 1, 1, ("one", variable)))
+
+    def link_columns(self) -> None:
+        """Tie the two kinds of column of each variable that has come to have both."""
+        for variable in sorted((self._valued - self._linked) & (self._expanded | self.owner_of.keys())):
+            self._linked.add(variable)
+            self._link(variable)
 
     def _link(self, variable: int) -> None:
         values = [value for value in self.domain(variable) if value]
@@ -268,6 +275,7 @@ class Relaxation:
             previous = lp.objective
             self.outcome = lp.solve(limit)
             if self.outcome is Outcome.FAILED or self.outcome is Outcome.UNBOUNDED:
+                self.solved = self.outcome is Outcome.UNBOUNDED
                 return
             bound = lp.bound + sum(owner.price() for owner in self.owners.values())
             self.bound = bound if not lp.is_ray else math.inf if bound > 0 else -math.inf
@@ -282,6 +290,16 @@ class Relaxation:
                 if limit == math.inf:
                     return
                 limit = math.inf
+
+    @contextmanager
+    def strictly(self) -> Iterator[None]:
+        """Solve from scratch and to the tightest tolerances, for a node that the usual ones cannot settle."""
+        self.lp.highs.clearSolver()
+        self.lp.set_strict(True)
+        try:
+            yield
+        finally:
+            self.lp.set_strict(False)
 
     def _age_rows(self, moved: bool) -> None:
         """Rows age only while the objective moves; otherwise cuts could come and go in a cycle."""

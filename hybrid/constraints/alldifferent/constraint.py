@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterable, Sequence
+from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from hybrid.constraints.alldifferent.wide import SparseMatching, WideMatching
 from hybrid.constraints.base import Global
 from hybrid.cp.store import SMALL_DOMAIN, Store
 from hybrid.expressions import All, Constraint
-from hybrid.flat import FlatModel, LinearSum, Lookup, Primitive, Values
+from hybrid.flat import FlatModel, LinearSum, Lookup, Primitive, Slope, Values
 from hybrid.forms import Form
 
 if TYPE_CHECKING:
@@ -57,6 +57,10 @@ class FlatAllDifferent(Primitive):
 
     def holds(self, values: Values) -> bool:
         return len({values[variable] + offset for variable, offset in self.terms()}) == len(self.variables)
+
+    def slopes(self, values: Values) -> Iterable[Slope]:
+        ordered = sorted(self.terms(), key=lambda term: values[term[0]] + term[1])
+        return [Slope.between(high, low, may_grow=True) for (low, _), (high, _) in pairwise(ordered)]
 
     def post(self, store: Store) -> None:
         if len(self.variables) < 2:

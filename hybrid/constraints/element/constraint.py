@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -20,7 +20,7 @@ from hybrid.errors import ModelError
 from hybrid.exact import Exact, Value, decimal_table
 from hybrid.expressions import Constant, Constraint, Expression, as_expression
 from hybrid.expressions.core import Function, common_guard, listing
-from hybrid.flat import Lookup, Primitive, Values
+from hybrid.flat import Lookup, Primitive, Slope, Values
 from hybrid.forms import Form, exact_bound, ratio
 
 if TYPE_CHECKING:
@@ -177,6 +177,10 @@ class FlatElement(Primitive):
     def holds(self, values: Values) -> bool:
         position = int(values[self.index]) - self.first
         return 0 <= position < len(self.variables) and values[self.result] == values[self.variables[position]]
+
+    def slopes(self, values: Values) -> Iterable[Slope]:
+        chosen = self.variables[int(values[self.index]) - self.first]
+        return Slope({self.index: 1}), Slope.between(self.result, chosen, may_grow=False)
 
     def post(self, store: Store) -> None:
         VariableElement(store, self.result, self.index, self.first, self.variables)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,7 +13,7 @@ from hybrid.errors import ModelError
 from hybrid.exact import Value
 from hybrid.expressions import Expression, expression_list
 from hybrid.expressions.core import Function
-from hybrid.flat import Primitive, Values
+from hybrid.flat import Primitive, Slope, Values
 from hybrid.forms import Form, ratio
 
 if TYPE_CHECKING:
@@ -127,6 +127,13 @@ class FlatExtremum(Primitive):
     def holds(self, values: Values) -> bool:
         terms = [values[v] + offset for v, offset in zip(self.variables, self.offsets, strict=True)]
         return values[self.result] == (max(terms) if self.sign > 0 else min(terms))
+
+    def slopes(self, values: Values) -> Iterable[Slope]:
+        terms = list(zip(self.variables, self.offsets, strict=True))
+        chosen = next(v for v, offset in terms if values[v] + offset == values[self.result])
+        for variable in self.variables:
+            pair = (self.result, variable) if self.sign > 0 else (variable, self.result)
+            yield Slope.between(*pair, may_grow=variable != chosen)
 
     def post(self, store: Store) -> None:
         Extremum(store, self.result, self.variables, self.offsets, self.sign)

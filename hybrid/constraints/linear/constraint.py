@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from hybrid import records
 from hybrid.constraints.linear.propagator import post_row
 from hybrid.exact import Value, plain, tolerance
-from hybrid.flat import FlatModel, LinearSum, Number, Primitive, Values
+from hybrid.flat import FlatModel, LinearSum, Number, Primitive, Slope, Values
 from hybrid.forms import Form, Literal, exact_bound
 
 if TYPE_CHECKING:
@@ -49,6 +49,11 @@ class FlatLinear(Primitive):
             return self.lower - slack <= math.fsum(terms) <= self.upper + slack
         activity = sum(exact_bound(c) * value for c, value in pairs if value)
         return exact_bound(self.lower) <= activity <= exact_bound(self.upper)
+
+    def slopes(self, values: Values) -> Iterable[Slope]:
+        if self.condition is None or values[self.condition.variable] == self.condition.value:
+            terms = dict(zip(self.total.variables, self.total.coefficients, strict=True))
+            yield Slope(terms, self.lower == -math.inf, self.upper == math.inf)
 
     def post(self, store: Store) -> None:
         post_row(store, self.total, self.lower, self.upper, self.condition)

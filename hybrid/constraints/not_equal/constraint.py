@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from hybrid import records
 from hybrid.constraints.not_equal.propagator import NotEqual
-from hybrid.flat import Primitive, Values
+from hybrid.flat import Primitive, Slope, Values
 from hybrid.forms import Form, Literal
 
 if TYPE_CHECKING:
@@ -35,6 +35,12 @@ class FlatNotEqual(Primitive):
         return (
             sum(c * values[v] for v, c in zip(self.variables, self.coefficients, strict=True)) != self.value
         )
+
+    def slopes(self, values: Values) -> Iterable[Slope]:
+        if self.condition is None or values[self.condition.variable] == self.condition.value:
+            terms = dict(zip(self.variables, self.coefficients, strict=True))
+            total = sum(c * values[variable] for variable, c in terms.items())
+            yield Slope(terms, total < self.value, total > self.value)
 
     def post(self, store: Store) -> None:
         NotEqual(store, self.variables, self.coefficients, self.value, self.condition)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -15,7 +15,7 @@ from hybrid.errors import ModelError
 from hybrid.exact import LARGEST, Value, finite_size, times
 from hybrid.expressions import Expression
 from hybrid.expressions.core import Function
-from hybrid.flat import Primitive, Values
+from hybrid.flat import Primitive, Slope, Values
 from hybrid.forms import Form, Literal, ratio
 
 if TYPE_CHECKING:
@@ -127,6 +127,10 @@ class FlatProduct(Primitive):
 
     def holds(self, values: Values) -> bool:
         return values[self.result] == values[self.left] * values[self.right]
+
+    def slopes(self, values: Values) -> Iterable[Slope]:
+        held, other = sorted((self.left, self.right), key=lambda variable: abs(values[variable]))
+        return Slope({held: 1}), Slope({other: values[held], self.result: -1})
 
     def post(self, store: Store) -> None:
         Multiply(store, self.result, self.left, self.right)

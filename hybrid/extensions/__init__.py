@@ -1,0 +1,1 @@
+"""Separators, lazy constraints and primal heuristics that users write in plain Python."""
