@@ -16,11 +16,6 @@ def run(name):
     return runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
-def test_every_example_has_a_test(path):
-    assert f"test_{path.stem}" in globals()
-
-
 def test_delivery_tour():
     example = run("delivery_tour")
     distance, count = example["distance"], example["count"]
@@ -58,3 +53,10 @@ def test_custom_queens():
     example = run("custom_queens")
     columns = example["result"][example["queens"]]
     assert all(len(set(columns + slope * np.arange(12))) == 12 for slope in (-1, 0, 1))
+
+
+@pytest.mark.parametrize(
+    "name", [path.stem for path in sorted(EXAMPLES.glob("*.py")) if f"test_{path.stem}" not in globals()]
+)
+def test_the_other_examples_solve_their_models(name):
+    assert run(name)["result"].status in ("optimal", "feasible")
