@@ -119,21 +119,22 @@ def solve(
         certifying=proof is not None,
         seed=int(seed),
     )
+    if is_long:
+        from hybrid.long_runs.keeper import Keeper
+        from hybrid.long_runs.run import LongRun
+
+        keeper = Keeper(
+            monitor, strategy, settings, path=checkpoint, interval=checkpoint_interval, proof=proof
+        )
+        return LongRun(keeper, int(workers), scheduler).run(start)
     if proof is not None:
         from hybrid.proof import Spool, assemble, check_certifiable
 
         check_certifiable(monitor.flat, strategy, proof)
-        if is_long:
-            raise ModelError("a proof needs one worker and no checkpoint")
         with closing(Spool(proof)) as spool:
             result = run(monitor, strategy, settings, start, spool.add)
             assemble(proof, monitor.flat, monitor.incumbent, spool, bound=monitor.bound)
         return result
-    if is_long:
-        from hybrid.long_runs.run import LongRun, Options
-
-        options = Options(int(workers), scheduler, checkpoint, checkpoint_interval)
-        return LongRun(monitor, strategy, settings, options).run(start)
     return run(monitor, strategy, settings, start)
 
 
@@ -142,6 +143,7 @@ def resume(
     *,
     model: Model | None = None,
     strategy: str | branching.DBS | None = None,
+    heuristics: Iterable[Callable[[Point], Mapping[Variable, Number] | None]] = (),
     time_limit: float | None = None,
     node_limit: int | None = None,
     target: float | None = None,
@@ -151,6 +153,7 @@ def resume(
     scheduler: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float | None = None,
+    proof: str | os.PathLike[str] | None = None,
     on_solution: Callable[[Solution], object] | None = None,
     on_node: Callable[[branching.Node], object] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
@@ -162,8 +165,10 @@ def resume(
     Args:
         model: The same model again. It is needed only if it has custom constraints.
         strategy: The same strategy again. It is needed only if it has plug-ins of your own.
+        heuristics: Your own heuristics again, if they are to go on. They need `model`.
         checkpoint: Where further checkpoints go; by default to `path`.
         checkpoint_interval: By default as before.
+        proof: A file for a certificate of all the runs together. The first must have had a `proof` too.
 
     Raises:
         CheckpointError: The file is damaged, or is of another model or strategy than the one passed.
@@ -171,7 +176,8 @@ def resume(
     started = time.monotonic()
     from hybrid.engine.rays import watch_for_rays
     from hybrid.long_runs.checkpoint import Checkpoint
-    from hybrid.long_runs.run import LongRun, Options
+    from hybrid.long_runs.keeper import Keeper
+    from hybrid.long_runs.run import LongRun
 
     if model is not None:
         _check_model(model)
@@ -179,12 +185,16 @@ def resume(
     _check_long_run(workers, checkpoint, checkpoint_interval)
     stored = path if isinstance(path, Checkpoint) else Checkpoint(path)
     strategy = stored.strategy(None if strategy is None else _as_strategy(strategy))
+    proposers = _as_proposers(model or Model(), heuristics)
+    if proposers and (model is None or stored.settings().edges):
+        raise ModelError("heuristics of your own need model=, and a search that was begun with some")
     controls = Controls(
         time_limit=time_limit,
         node_limit=node_limit,
         target=target,
         gap=gap,
         stops=[criterion for criterion in (strategy.stop, stop) if criterion is not None],
+        heuristics=proposers,
         on_solution=on_solution,
         on_node=on_node,
         on_progress=on_progress,
@@ -192,8 +202,16 @@ def resume(
     _check_limits(controls)
     monitor = Monitor(stored.flat_model(None if model is None else flatten(model)), model, controls, started)
     watch_for_rays(monitor)
-    options = Options(int(workers), scheduler, checkpoint, checkpoint_interval)
-    return LongRun(monitor, strategy, stored.settings(), options, stored).run({})
+    keeper = Keeper(
+        monitor,
+        strategy,
+        stored.settings(),
+        path=checkpoint,
+        interval=checkpoint_interval,
+        proof=proof,
+        stored=stored,
+    )
+    return LongRun(keeper, int(workers), scheduler).run({})
 
 
 def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int = 0) -> Iterator[Solution]:

@@ -19,7 +19,7 @@ from hybrid.result import Result
 
 _SLICE_EFFORT = 20_000
 _MOST_NODES_A_SLICE = 500
-_SEGMENT_SIZE = 2**24
+SEGMENT_SIZE = 2**24
 
 
 def run(
@@ -46,7 +46,7 @@ def run(
                 if not (search.finished or monitor.halted):
                     run_due(engine)
                     engine.refresh_root_if_due()
-                if engine.proof is not None and engine.proof.size > _SEGMENT_SIZE:
+                if engine.proof is not None and engine.proof.size > SEGMENT_SIZE:
                     keep_segment(engine.proof.take_segment())
         finally:
             if engine.proof is not None:

@@ -22,6 +22,7 @@ from hybrid.extensions.separators import FlatRowSource
 from hybrid.flat import FlatModel
 from hybrid.long_runs import packing
 from hybrid.long_runs.checkpoint_file import read_lines, to_line
+from hybrid.long_runs.journal import Mark
 from hybrid.long_runs.packing import bound_from_data, bound_to_data
 from hybrid.long_runs.state import State, Work
 from hybrid.result import Milestone, Statistics, TreeNode
@@ -52,7 +53,7 @@ def setup_line(flat: FlatModel, strategy: DBS, settings: Settings, interval: flo
     )
 
 
-def progress_lines(monitor: Monitor, state: State) -> list[bytes]:
+def progress_lines(monitor: Monitor, state: State, steps: Mark | None) -> list[bytes]:
     stats, partition = monitor.stats, state.static_partition
     statistics = {
         **vars(stats),
@@ -67,6 +68,7 @@ def progress_lines(monitor: Monitor, state: State) -> list[bytes]:
         "unbounded": monitor.unbounded,
         "static_partition": partition
         and [list(partition.parts.items()), [bound_to_data(bound) for bound in partition.bounds]],
+        "steps": steps,
         "statistics": statistics,
         "tree": [vars(node) for node in state.tree],
     }
@@ -99,6 +101,8 @@ class Checkpoint:
             self._packs = lines[2:]
             self.note = self._setup["note"]
             self.interval = bound_from_data(self._setup["interval"])
+            steps = self._progress["steps"]
+            self.steps = None if steps is None else Mark(*records.integers(steps))
 
     def __fspath__(self) -> str:
         return self.path
@@ -142,7 +146,7 @@ class Checkpoint:
                     raise ValueError(f"the setting {field.name} is of the wrong type")
             if settings.relaxation not in RELAXATIONS or settings.seed < 0 or settings.enumerating:
                 raise ValueError("a setting is out of range")
-            return settings
+            return replace(settings, certifying=self.steps is not None)
 
     def restore(self, monitor: Monitor) -> State:
         """Put the incumbent, the bound and the counts into a new monitor."""

@@ -39,14 +39,26 @@ class _Seat:
 
     name: str
     number: int
-    is_ready: bool = False
+    reports: int = 0
     objective: Number = math.inf
     tasks: dict[Future[Report], Task] = field(default_factory=dict)
 
+    @property
+    def is_ready(self) -> bool:
+        return self.reports > 0
+
 
 class Coordinator:
-    def __init__(self, monitor: Monitor, state: State, pool: Pool, frontier_limit: int) -> None:
+    def __init__(
+        self,
+        monitor: Monitor,
+        state: State,
+        pool: Pool,
+        frontier_limit: int,
+        keep_segment: Callable[[bytes], None],
+    ) -> None:
         self.monitor, self.state, self.pool, self.frontier_limit = monitor, state, pool, frontier_limit
+        self.keep_segment = keep_segment
         self.backlog = Backlog()
         self._seats: dict[str, _Seat] = {}
         self._numbers = itertools.count(1)
@@ -178,11 +190,20 @@ class Coordinator:
                 continue  # its worker was given up for lost, and its nodes have gone to another
             error = future.exception()
             if error is None:
-                self._merge(seat, future)
+                self._merge_in_order(seat)
             elif self.pool.is_loss(error):
                 self._lose(seat)
             else:
                 raise error
+
+    def _merge_in_order(self, seat: _Seat) -> None:
+        """A report may overtake an earlier one, on whose steps its bounds rest."""
+        arrived = [future for future in seat.tasks if future.done() and future.exception() is None]
+        for future in sorted(arrived, key=lambda future: future.result().number):
+            if future.result().number == seat.reports:
+                self._merge(seat, future)
+        if seat.tasks and all(future in arrived for future in seat.tasks):
+            self._lose(seat)  # an earlier report will never come
 
     def _merge(self, seat: _Seat, future: Future[Report]) -> None:
         monitor, state, report = self.monitor, self.state, future.result()
@@ -197,12 +218,13 @@ class Coordinator:
             state.reported_discrepancy = None
         # A worker has only the flat model's evaluators. If ours reject its solution, it has pruned too much.
         trusted = math.inf if report.cutoff >= monitor.incumbent.cutoff else report.cutoff
+        self.keep_segment(report.steps)
         del seat.tasks[future]
         self.backlog.extend(report.bundles)
         state.unproved_bound = min(state.unproved_bound, report.unproved_bound, trusted)
         state.is_settled |= report.is_settled
         monitor.raise_bound(min(report.root_bound, trusted))
-        seat.is_ready, self._failed_starts = True, 0
+        seat.reports, self._failed_starts = seat.reports + 1, 0
         self._pace.observe(report.started, report.seconds)
         if report.visited is not None and monitor.controls.on_node is not None:
             for node in unpack([report.visited])[0]:

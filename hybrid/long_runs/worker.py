@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import pickle
 import threading
@@ -18,15 +19,17 @@ from hybrid.engine.heuristics import run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.run import advance, settled_bound
 from hybrid.errors import ModelError
+from hybrid.extensions.heuristics import Proposer, UserHeuristic
 from hybrid.flat import FlatModel, Number
 from hybrid.long_runs.backlog import Bundle, bundled
 from hybrid.long_runs.packing import pack, unpack
 from hybrid.long_runs.state import Work
+from hybrid.model import Model
 
 _FORGOTTEN_AFTER_SECONDS = 3600
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """What every task of a run has in common. It travels by cloudpickle, for the sake of users' plug-ins."""
 
@@ -34,6 +37,8 @@ class Job:
     strategy: DBS
     settings: Settings
     static_partition: StaticPartition | None
+    heuristics: Sequence[Proposer]
+    model: Model | None
     lists_visits: bool
 
     def pickled(self) -> bytes:
@@ -75,6 +80,7 @@ class Report:
     """What became of a task. Its bounds speak of the solutions within `cutoff`.
 
     Attributes:
+        number: How many reports this worker has made before.
         bundles: All that is still open below the task's nodes.
         solution: The worker's best, if that beats the task's. It may stem from a task whose report was lost.
         root_bound: Holds for the whole problem.
@@ -82,8 +88,10 @@ class Report:
         unproved_bound: The least bound of the nodes that were closed without a proof.
         started: How many of the task's own nodes were reached.
         visited: The nodes entered, packed, where the run has an `on_node`.
+        steps: Its segment of the certificate, where the run has one.
     """
 
+    number: int
     bundles: list[Bundle] = field(default_factory=list)
     solution: list[Number] | None = None
     discrepancy: int | None = None
@@ -96,6 +104,7 @@ class Report:
     started: int = 0
     seconds: float = 0.0
     visited: bytes | None = None
+    steps: bytes = b""
 
 
 class Worker:
@@ -110,13 +119,14 @@ class Worker:
         self._deadline = math.inf
         self._discrepancy: int | None = None
         self._reported = Work()
+        self._numbers = itertools.count()
 
     def run(self, task: Task) -> Report:
         self.last_used = time.monotonic()
         self._deadline = self.last_used + task.seconds_left
         if task.solution is not None:
             self.incumbent.offer(task.solution)
-        report = Report(bundles=list(task.bundles))
+        report = Report(number=next(self._numbers), bundles=list(task.bundles))
         with suppress(Halt):
             engine = self.engine or self._prepare(task.worker)
             if task.bundles:
@@ -126,6 +136,8 @@ class Worker:
             report.unproved_bound = min(report.unproved_bound, engine.unsettled_bound)
             done = Work.of(engine)
             report.work, self._reported = done - self._reported, done
+            if engine.proof is not None:
+                report.steps = engine.proof.take_segment()
         report.cutoff = self.incumbent.cutoff
         if self.incumbent.objective < task.objective:
             report.solution, report.discrepancy = self.incumbent.values, self._discrepancy
@@ -134,6 +146,7 @@ class Worker:
     def _prepare(self, number: int) -> Engine:
         settings = replace(self.job.settings, seed=self.job.settings.seed + 1_000_003 * number)
         engine = Engine(self.job.flat, settings, self.incumbent, self._poll)
+        engine.heuristics[:0] = [UserHeuristic(engine, self.job.model, each) for each in self.job.heuristics]
         engine.prepare()
         self.engine = engine
         return engine
@@ -141,6 +154,7 @@ class Worker:
     def _search(self, engine: Engine, task: Task, report: Report) -> None:
         began, objective = time.monotonic(), min(task.objective, self.incumbent.objective)
         first_node = engine.nodes
+        engine.node_limit = None if task.node_limit == math.inf else first_node + int(task.node_limit)
         dive: list[Node] = []
         queue: list[Node] = []
         for bundle, nodes in zip(task.bundles, unpack(each.nodes for each in task.bundles), strict=True):
@@ -187,6 +201,7 @@ class Worker:
         report.unproved_bound = search.abandoned_bound
         report.visited = pack(visited) if visited else None
         report.seconds = time.monotonic() - began
+        engine.return_to(0)
         if engine.lp_brancher is not None:
             engine.lp_brancher.trials.clear()
 

@@ -12,6 +12,7 @@ import numpy as np
 import psutil
 
 import branching
+import dbs_check
 import hybrid
 
 ROOT = Path(__file__).parents[2]
@@ -51,6 +52,15 @@ def tour_with_tolls(seed, count=9):
     model.add(sum(map(hybrid.Element, tolls, successors)) <= budget)
     model.minimize(sum(map(hybrid.Element, lengths, successors)))
     return model, int(length[toll <= budget].min())
+
+
+def assert_certified(proof, result):
+    verdict = dbs_check.check(proof)
+    assert (verdict.status, verdict.objective, verdict.bound) == (
+        result.status,
+        result.objective,
+        result.bound,
+    )
 
 
 class Drowsy:

@@ -12,7 +12,7 @@ import pytest
 import branching
 import hybrid
 from hybrid.long_runs.checkpoint_file import Writer, read_lines, to_line
-from tests.support.long_runs import drowsy, endless, market_split, tour_with_tolls
+from tests.support.long_runs import assert_certified, drowsy, endless, market_split, tour_with_tolls
 from tests.support.random_models import EvenSum, random_model
 
 
@@ -66,6 +66,12 @@ def test_a_finished_run_gives_its_result_with_no_search(path, monkeypatch):
     assert again.stats.nodes == first.stats.nodes
     assert again[model.variables[0]] == first.values[0]
     assert path.read_bytes() == before
+
+
+def test_an_unbounded_model_stays_so(path):
+    model = hybrid.Model()
+    model.maximize(model.int_var(0))
+    assert hybrid.solve(model, checkpoint=path).status == hybrid.resume(path).status == "unbounded"
 
 
 def test_another_file_can_take_the_further_checkpoints(path, stopped):
@@ -204,9 +210,48 @@ def test_content_is_validated_even_under_a_right_checksum(path, stopped, keys, v
         hybrid.resume(path)
 
 
+def test_a_proof_spans_runs_that_did_not_ask_for_it(path):
+    (model, optimum), proof, other = market_split(), path.with_name("proof"), path.with_name("other")
+    hybrid.solve(model, checkpoint=path, proof=proof, node_limit=20, checkpoint_interval=0)
+    earlier = path.read_bytes()
+    hybrid.resume(path, node_limit=20)
+    path.write_bytes(earlier)  # as after a kill, the steps now run ahead of the checkpoint
+    hybrid.resume(path, node_limit=30)
+    assert hybrid.resume(path, checkpoint=other).objective == optimum
+    assert_certified(proof, hybrid.resume(other, proof=proof))
+
+
+def test_steps_that_met_a_full_disk_are_not_lost(path, monkeypatch):
+    def full(*arguments, **options):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    proof = path.with_name("proof")
+    hybrid.solve(market_split()[0], checkpoint=path, proof=proof, node_limit=20)
+    before = path.read_bytes()
+    monkeypatch.setattr("hybrid.long_runs.journal.Journal._write", full)
+    with pytest.warns(RuntimeWarning, match="No space left"):
+        assert_certified(proof, hybrid.resume(path, proof=proof))
+    assert path.read_bytes() == before
+
+
+def test_no_proof_without_the_earlier_steps(path, stopped):
+    proof, steps = path.with_name("proof"), path.with_name("run.ckpt.steps")
+    with pytest.raises(hybrid.CheckpointError, match="begun without one"):
+        hybrid.resume(path, proof=proof)
+    hybrid.solve(market_split()[0], checkpoint=path, proof=proof, node_limit=20)
+    for taken in (path, steps):
+        with pytest.raises(hybrid.ModelError, match="would overwrite"):
+            hybrid.resume(path, proof=taken)
+    steps.write_bytes(steps.read_bytes()[::-1])
+    with pytest.raises(hybrid.CheckpointError, match=r"run.ckpt.steps are missing or damaged"):
+        hybrid.resume(path, proof=proof)
+    with pytest.warns(RuntimeWarning, match="without a proof"):
+        assert hybrid.resume(path).status == "optimal"
+
+
 def test_version_1_still_resumes(path):
     shutil.copy(Path(__file__).with_name("version-1.ckpt"), path)
-    assert hybrid.resume(path, node_limit=0).stats.nodes == 4
+    assert hybrid.resume(path, node_limit=0).stats.nodes == 12
     result = hybrid.resume(path)
     assert (result.status, result.objective) == ("optimal", tour_with_tolls(3)[1])
 

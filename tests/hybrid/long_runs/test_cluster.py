@@ -10,7 +10,16 @@ from contextlib import contextmanager
 import pytest
 
 import hybrid
-from tests.support.long_runs import ROOT, after_reports, drowsy, endless, market_split, python, wait_until
+from tests.support.long_runs import (
+    ROOT,
+    after_reports,
+    assert_certified,
+    drowsy,
+    endless,
+    market_split,
+    python,
+    wait_until,
+)
 
 distributed = pytest.importorskip("distributed")
 
@@ -68,8 +77,10 @@ def test_a_lost_workers_subproblems_run_again(client, tmp_path):
             heuristics=False,
             scheduler=client,
             on_node=after_reports(20, kill),
+            proof=tmp_path / "proof",
         )
     assert not pids
+    assert_certified(tmp_path / "proof", result)
     assert (result.status, result.objective) == ("optimal", optimum)
     assert client.status == "running"
 

@@ -11,7 +11,7 @@ import branching
 import hybrid
 from hybrid.engine import run as engine_run
 from hybrid.long_runs import coordinator, pacing, run, worker
-from tests.support.long_runs import endless, market_split, tour_with_tolls
+from tests.support.long_runs import assert_certified, endless, market_split, tour_with_tolls
 from tests.support.random_models import random_model
 
 STRATEGIES = {
@@ -76,10 +76,14 @@ def twice(method):
 @pytest.mark.parametrize(
     "build", [lambda seed: market_split(seed, 9), tour_with_tolls], ids=["split", "tour"]
 )
-def test_the_optimum_survives_lost_reports(pool, name, build):
+@pytest.mark.parametrize("certifies", [False, True])
+def test_the_optimum_survives_lost_reports(pool, tmp_path, name, build, certifies):
     model, optimum = build(len(name))
     pool.loss_rate = 0.03
-    result = hybrid.solve(model, strategy=STRATEGIES[name], heuristics=False, workers=3)
+    proof = tmp_path / "proof" if certifies else None
+    result = hybrid.solve(model, strategy=STRATEGIES[name], heuristics=False, workers=3, proof=proof)
+    if proof:
+        assert_certified(proof, result)
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
     assert any(task.bundles for task in pool.tasks)
     bounds = [milestone.bound for milestone in result.stats.history if milestone.bound is not None]
@@ -187,13 +191,63 @@ def test_workers_that_never_start_end_the_run(pool, tmp_path):
 @pytest.mark.parametrize("name", STRATEGIES)
 def test_stops_and_resumes_with_any_number_of_workers(pool, tmp_path, name):
     model, optimum = market_split(count=10)
-    path, bound = tmp_path / "run", -math.inf
-    result = hybrid.solve(model, strategy=STRATEGIES[name], heuristics=False, checkpoint=path, node_limit=9)
+    path, proof, bound = tmp_path / "run", tmp_path / "proof", -math.inf
+    options = {"checkpoint": path, "proof": proof}
+    result = hybrid.solve(model, strategy=STRATEGIES[name], heuristics=False, node_limit=9, **options)
     for turn in range(200):
+        assert_certified(proof, result)
         if result.status == "optimal":
             break
-        result = hybrid.resume(path, workers=1 + 2 * (turn % 2), node_limit=10 + 10 * turn)
+        result = hybrid.resume(path, workers=1 + 2 * (turn % 2), node_limit=10 * 2**turn, proof=proof)
         assert bound <= result.bound <= optimum
         bound = result.bound
     assert turn > 0
     assert (result.status, result.objective) == ("optimal", optimum)
+
+
+def test_reports_are_merged_in_the_order_in_which_a_worker_made_them(pool, tmp_path, monkeypatch):
+    merged, held, submit, merge = {}, {}, pool.submit, coordinator.Coordinator._merge
+
+    def overtaking(name, task):
+        """A report is held back until the worker's next one has arrived, or the next roll call but one."""
+        done, late = submit(name, task), Future()
+        if name in held:
+            return done
+        held[name] = [2, late, done.result()]
+        return late
+
+    def workers():
+        for name, entry in list(held.items()):
+            entry[0] -= 1
+            if not entry[0]:
+                held.pop(name)[1].set_result(entry[2])
+        return ["a", "b"]
+
+    def watch(self, seat, future):
+        merged.setdefault(seat.name, []).append(future.result().number)
+        merge(self, seat, future)
+
+    pool.submit, pool.workers = overtaking, workers
+    monkeypatch.setattr(coordinator.Coordinator, "_merge", watch)
+    model, optimum = market_split(count=10)
+    result = hybrid.solve(model, heuristics=False, workers=2, proof=tmp_path / "proof")
+    assert result.objective == optimum
+    assert_certified(tmp_path / "proof", result)
+    assert len(merged["a"]) > 3
+    assert all(numbers == list(range(len(numbers))) for numbers in merged.values())
+
+
+def test_workers_run_the_users_heuristics(pool, tmp_path):
+    model, optimum = market_split()
+    best = dict(zip(model.variables, hybrid.solve(model).values, strict=True))
+    original = id(best)
+
+    def oracle(point):
+        """A worker has a copy of `best`."""
+        return best if id(best) != original else None
+
+    path = tmp_path / "run"
+    assert hybrid.solve(model, heuristics=[oracle], checkpoint=path, node_limit=0).objective != optimum
+    with pytest.raises(hybrid.ModelError, match="need model="):
+        hybrid.resume(path, heuristics=[oracle])
+    assert hybrid.resume(path, model=model, heuristics=[oracle], workers=3, node_limit=5).objective == optimum

@@ -17,6 +17,7 @@ from hybrid.long_runs.checkpoint_file import read_lines
 from tests.support.long_runs import (
     Drowsy,
     after_reports,
+    assert_certified,
     drowsy,
     endless,
     is_gone,
@@ -86,9 +87,15 @@ def test_a_killed_worker_is_replaced(tmp_path):
             worker.kill()
 
     result = hybrid.solve(
-        model, strategy=drowsy(away=0.004), heuristics=False, workers=2, on_node=after_reports(20, kill)
+        model,
+        strategy=drowsy(away=0.004),
+        heuristics=False,
+        workers=2,
+        on_node=after_reports(20, kill),
+        proof=tmp_path / "proof",
     )
     assert len(killed) == 2
+    assert_certified(tmp_path / "proof", result)
     assert (result.status, result.objective) == ("optimal", optimum)
 
 
@@ -178,16 +185,17 @@ hybrid.resume(sys.argv[1], strategy=drowsy(at_home=float(sys.argv[3]), away=0.01
 def test_killed_at_random_moments_and_resumed_again_and_again(tmp_path):
     path, generator = tmp_path / "run", random.Random(0)
     model, optimum = market_split(count=13)
-    options = {"heuristics": False, "checkpoint": path, "checkpoint_interval": 0}
+    options = {"heuristics": False, "checkpoint": path, "checkpoint_interval": 0, "proof": tmp_path / "proof"}
     bounds = [hybrid.solve(model, strategy=drowsy(at_home=0), node_limit=1, **options).bound]
-    for workers in (1, 2, 1, 3, 1):
+    for workers in (1, 2, 1, 2, 1):
         enough = stored(path)["statistics"]["nodes"] + (5 if workers == 1 else 70)
         with python("-c", RESUME, path, workers, 0.002 if workers == 1 else 0.05) as process:
             wait_until(lambda enough=enough: stored(path)["statistics"]["nodes"] > enough)
             time.sleep(generator.uniform(0, 0.1))
             assert process.poll() is None
         bounds.append(stored(path)["bound"])
-    result = hybrid.resume(path, strategy=drowsy(at_home=0))
+    result = hybrid.resume(path, strategy=drowsy(at_home=0), proof=tmp_path / "proof")
+    assert_certified(tmp_path / "proof", result)
     assert (result.status, result.objective) == ("optimal", optimum)
     assert [*bounds, optimum] == sorted([*bounds, optimum])
     assert not list(tmp_path.glob("*.draft"))
