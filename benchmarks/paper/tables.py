@@ -18,7 +18,7 @@ from problems.latin import generate
 # CPU seconds for one run.
 TOUR_LIMIT = 12.0
 ASSIGNMENT_LIMIT = 3.0
-SQUARE_LIMIT = 1.5
+SQUARE_LIMIT = 3.0
 PROOF_LIMIT = 2.0
 
 Tour = tuple[problems.Problem[Any], int]
