@@ -9,9 +9,10 @@ cdef class ConflictGuide(Guide):
     cdef int64_t[::1] first, stamp, target
     cdef uint8_t[::1] is_label
     cdef double[::1] slope, draws
+    cdef readonly bint has_ranges
     cdef dict tables
-    cdef int64_t order, conflicts, drawn
-    cdef double noise
+    cdef int64_t order, conflicts, old_conflicts, drawn
+    cdef double noise, spread
     cdef bint at_random, has_target
     cdef int failed(self, int64_t variable) except -1
     cpdef bint choose(self) except -1

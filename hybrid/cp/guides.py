@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from hybrid.cp.descent import ABOVE, AT_MOST, EQUAL, Guide
@@ -18,7 +16,7 @@ CONFLICT = _CONFLICT = 1
 SMALLEST = _SMALLEST = 2
 """The smallest domain."""
 EARLIEST = _EARLIEST = 3
-"""The least lower bound, which builds a schedule from its start."""
+"""By lower bound, or by value in the target, and each as low as it can be: a schedule from its start."""
 
 _DRAWS = 4093
 
@@ -32,15 +30,17 @@ class ConflictGuide(Guide):
         costs: The objective, whose cheapest value is tried first.
 
     Attributes:
+        has_ranges: Whether any of the first variables is halved.
         order: One of the constants above.
         noise: Scores are multiplied by random factors from 1 to `1 + noise`.
         at_random: Whether a label with no cost gets a random value, and not its least.
         stamp: When a decision on each variable last failed, by the count `conflicts`; 0 for never.
     """
 
-    def __init__(self, store: Store, first: Sequence[int], is_label: Flags, costs: LinearSum) -> None:
+    def __init__(self, store: Store, first: list[int], is_label: Flags, costs: LinearSum) -> None:
         Guide.__init__(self, store)
         self.first, self.is_label = np.array(first, np.int64), is_label
+        self.has_ranges = not is_label[first].all()
         self.slope = np.zeros(store.count)
         np.asarray(self.slope)[costs.variables] = costs.coefficients
         self.tables = {
@@ -49,8 +49,8 @@ class ConflictGuide(Guide):
         self.stamp = np.zeros(store.count, np.int64)
         self.target = np.zeros(store.count, np.int64)
         self.draws = np.zeros(_DRAWS)
-        self.order = self.conflicts = self.drawn = 0
-        self.noise = 0.0
+        self.order = self.conflicts = self.old_conflicts = self.drawn = 0
+        self.noise = self.spread = 0.0
         self.at_random = self.has_target = False
 
     def restart(
@@ -64,10 +64,14 @@ class ConflictGuide(Guide):
     ) -> None:
         """Begin a search, which keeps as close as it can to `target` if there is one."""
         self.order, self.noise, self.at_random = order, noise, at_random
-        self.draws = random.random(_DRAWS)
+        self.draws, self.old_conflicts = random.random(_DRAWS), self.conflicts
         self.has_target = target is not None
         if target is not None:
             self.target = np.array(target, np.int64)
+        if order == _EARLIEST and self.has_ranges:
+            first = np.asarray(self.first)
+            times = np.asarray(self.target if self.has_target else self.store.lower)
+            self.spread = np.std(times[first[np.asarray(self.is_label)[first] == 0]])
 
     def failed(self, variable: int) -> int:
         self.conflicts += 1
@@ -107,8 +111,13 @@ class ConflictGuide(Guide):
 
     def score(self, variable: int) -> float:
         store, stamp = self.store, self.stamp[variable]
+        if self.order == _EARLIEST and self.is_label[variable]:
+            # Starts settle the order of tasks, and the labels that stand for it.
+            return 1e30 * (1 + self.draw())
+        if self.order == _EARLIEST and self.has_target:
+            return float(self.target[variable] + self.noise * self.draws[variable % _DRAWS] * self.spread)
         if self.order == _EARLIEST:
-            return float(store.lower[variable] + self.noise * self.draw() * store.size[variable])
+            return float(store.lower[variable] + self.noise * self.draw() * self.spread)
         if self.order == _SMALLEST:
             return float(store.size[variable] * (1 + self.noise * self.draw()))
         if stamp and (self.order == _CONFLICT or stamp == self.conflicts):
@@ -148,9 +157,11 @@ class ConflictGuide(Guide):
         low, high = self.store.lower[variable], self.store.upper[variable]
         upwards = self.slope[variable] < 0
         self.value = low + ((high - low) >> 1)
-        if self.has_target and self.slope[variable] == 0:
+        if self.order == _EARLIEST:
+            # Only until it fails, or the bound would creep up by one at a time.
+            if not upwards and self.stamp[variable] <= self.old_conflicts:
+                self.value = low
+        elif self.has_target and self.slope[variable] == 0:
             upwards = self.target[variable] > self.value
-        elif self.order == _EARLIEST and not upwards and not self.stamp[variable]:
-            self.value = low
         self.relation = ABOVE if upwards else AT_MOST
         return 0

@@ -35,30 +35,35 @@ if TYPE_CHECKING:
 _LABELLING_KINDS = {"alldifferent", "not_equal", "table", "inverse", "circuit"}
 _MOST_BELIEF_EDGES = 4_000_000
 _MOST_ROOT_SWEEPS = 500
-_TURN_EFFORT = 20_000
-_LONG_WEIGHT, _SHORT_WEIGHT, _BELIEF_WEIGHT = 2.0, 1.0, 12.0
+_TURN_EFFORT, _TURN_OVERHEAD, _LEAF_EFFORT = 20_000, 200, 10
+_SHORT_WEIGHT, _BELIEF_WEIGHT = 1.0, 12.0
 _LONG_FAILS, _SHORT_FAILS, _BELIEF_FAILS = 100, 30, 5
-_LONG_ORDERS = (WEIGHTED, CONFLICT)
-_SHORT_ORDERS = (WEIGHTED, CONFLICT, SMALLEST, EARLIEST)
+_LONG_WEIGHTS = {WEIGHTED: 2.5, CONFLICT: 0.5}
+_MOST_SHARE = 25.0
 _GROWTH = 1.5
-_GUIDED_SHARE = 0.7
+_GUIDED_SHARE = 0.8
 
 
 class Attempt(NamedTuple):
-    """A search, the fails that it may have, and how far below the cutoff it looks."""
+    """A search and the fails that it may have.
+
+    One with a `step` looks that far below the cutoff, and ends at its first solution.
+    """
 
     descent: Descent
     fails: int
-    step: float = 0
+    step: float | None = None
 
 
 @dataclass
 class Lane:
+    """The lane with the least `debt` has the next turn. A turn adds its effort over the lane's weight."""
+
     attempts: Iterator[Attempt]
     weight: float
     attempt: Attempt | None = None
-    spent: float = 0.0
-    nodes: int = 0
+    debt: float = 0.0
+    effort_a_node: float = 50.0
 
 
 def luby() -> Iterator[int]:
@@ -80,7 +85,7 @@ class Restarts(Heuristic):
         self._domain_bound = -math.inf
         self._lp_bound: float | None = None
         self._counted = (0, 0, 0)
-        self._descent: Descent | None = None
+        self._attempt: Attempt | None = None
 
     @staticmethod
     def suits(engine: Engine) -> bool:
@@ -95,13 +100,13 @@ class Restarts(Heuristic):
         """Most of the effort without a useful LP, and little with one."""
         engine = self.engine
         if engine.relaxation is None:
-            return 10.0
+            return _MOST_SHARE
         if engine.incumbent.values is None:
             return 0.3 if self.is_linear else 2.0
         if self.is_linear:
             return 0.02
         gain = (self._lp_bound or 0) - self._domain_bound
-        return 10.0 if gain < 0.5 * (engine.objective - self._domain_bound) else 0.3
+        return _MOST_SHARE if gain < 0.5 * (engine.objective - self._domain_bound) else 0.3
 
     def _nodes_left(self) -> int:
         limit = self.engine.node_limit
@@ -121,35 +126,37 @@ class Restarts(Heuristic):
         self.lanes = self.lanes or self._open_lanes()
         end = engine.effort + effort
         while self.share and engine.effort < end and not engine.is_settled and self._nodes_left() > 0:
-            self._take_turn(min(self.lanes, key=lambda lane: lane.spent / lane.weight))
+            self._take_turn(min(self.lanes, key=lambda lane: lane.debt))
         if self.share:
             self._set_share(self._fair_share())
 
     def _take_turn(self, lane: Lane) -> None:
         engine = self.engine
-        before = engine.effort
-        attempt = lane.attempt = lane.attempt or next(lane.attempts, None)
+        effort, objective = engine.effort, engine.objective
+        attempt = self._attempt = lane.attempt = lane.attempt or next(lane.attempts, None)
         if attempt is None:
             return self.lanes.remove(lane)
-        descent = self._descent = attempt.descent
+        descent, first_node = attempt.descent, attempt.descent.nodes
         self._counted = descent.nodes, descent.fails, descent.guide.work
-        # A turn begins by replaying the branch, so it should go at least as far again.
-        nodes = max(int(_TURN_EFFORT * (lane.nodes + 20) / (lane.spent + 1000)), 2 * descent.depth, 10)
-        nodes = min(nodes, self._nodes_left())
-        cutoff = engine.cutoff - attempt.step
+        # A turn begins by replaying the branch, so it should go well beyond that.
+        nodes = min(max(int(_TURN_EFFORT / lane.effort_a_node), 2 * descent.depth, 10), self._nodes_left())
+        cutoff = engine.cutoff - (attempt.step or 0)
         try:
             with engine.aside():
                 self._limit_objective(cutoff)
-                lane.nodes -= descent.nodes
-                descent.run(descent.nodes + nodes, attempt.fails)
-                lane.nodes += descent.nodes
+                descent.run(first_node + nodes, attempt.fails)
         finally:
             self._count()
             self._limit_objective(engine.cutoff)
-        lane.spent += engine.effort - before
+        effort = engine.effort - effort + _TURN_OVERHEAD
+        engine.spend(_TURN_OVERHEAD)
+        lane.effort_a_node += 0.3 * (effort / (descent.nodes - first_node + 1) - lane.effort_a_node)
+        has_leapt = attempt.step is not None and engine.objective < objective
+        # A lane keeps the turn for as long as it makes large improvements.
+        lane.debt += 0 if has_leapt else effort / lane.weight
         if descent.is_exhausted:
             self._conclude(cutoff)
-        if descent.is_exhausted or descent.fails >= attempt.fails:
+        if descent.is_exhausted or has_leapt or descent.fails >= attempt.fails:
             lane.attempt = None
 
     def _limit_objective(self, cutoff: float) -> None:
@@ -158,8 +165,8 @@ class Restarts(Heuristic):
 
     def _count(self) -> None:
         """Add the running search's latest work to the engine's."""
-        engine, descent = self.engine, self._descent
-        assert descent is not None
+        assert self._attempt is not None
+        engine, descent = self.engine, self._attempt.descent
         counts = descent.nodes, descent.fails, descent.guide.work
         nodes, fails, work = (now - before for now, before in zip(counts, self._counted, strict=True))
         self._counted = counts
@@ -170,10 +177,13 @@ class Restarts(Heuristic):
 
     def _on_leaf(self) -> bool:
         engine = self.engine
+        assert self._attempt is not None
         self._count()
-        if engine.offer(np.asarray(self.store.lower).tolist()) and engine.limit is not None:
-            self._limit_objective(min(engine.limit.limit, engine.cutoff))
-        return not engine.is_settled
+        engine.spend(_LEAF_EFFORT * (self.store.count + len(engine.model.constraints)))
+        if not engine.offer(np.asarray(self.store.lower).tolist()):
+            return True
+        self._limit_objective(engine.cutoff)
+        return not engine.is_settled and self._attempt.step is None
 
     def _conclude(self, cutoff: float) -> None:
         """A search within this cutoff is exhausted."""
@@ -190,7 +200,8 @@ class Restarts(Heuristic):
 
     def _open_lanes(self) -> list[Lane]:
         constraints = self.engine.model.constraints
-        lanes = [Lane(self._short_attempts(), _SHORT_WEIGHT), Lane(self._long_attempts(), _LONG_WEIGHT)]
+        lanes = [Lane(self._short_attempts(), _SHORT_WEIGHT)]
+        lanes += [Lane(self._long_attempts(order), weight) for order, weight in _LONG_WEIGHTS.items()]
         counted = [constraint for constraint in constraints if isinstance(constraint, FlatAllDifferent)]
         sizes = self.engine.sizes
         edges = sum(float(sizes[list(each.variables)].sum(dtype=float)) for each in counted)
@@ -216,32 +227,33 @@ class Restarts(Heuristic):
         is_first = (sizes > 1) & ((np.arange(len(sizes)) < model.user_variables) | (sizes == 2))
         return ConflictGuide(self.store, is_first.nonzero()[0].tolist(), is_label.astype(np.uint8), costs)
 
-    def _long_attempts(self) -> Iterator[Attempt]:
+    def _long_attempts(self, order: int) -> Iterator[Attempt]:
         engine, guide = self.engine, self._conflict_guide()
         for index in count():
-            guide.restart(
-                _LONG_ORDERS[index % len(_LONG_ORDERS)], engine.random, target=engine.incumbent.values
-            )
+            guide.restart(order, engine.random, target=engine.incumbent.values)
             descent = self._descend(guide)
             yield Attempt(descent, int(_LONG_FAILS * _GROWTH**index))
             self.nogoods.record(descent)
 
     def _short_attempts(self) -> Iterator[Attempt]:
         engine, guide, random = self.engine, self._conflict_guide(), self.engine.random
+        orders = [WEIGHTED, CONFLICT, SMALLEST]
+        if guide.has_ranges:
+            orders = [EARLIEST, EARLIEST, *orders]
         step = 0.0
-        for length in luby():
+        for index, length in enumerate(luby()):
             objective = engine.objective
             guide.restart(
-                int(random.choice(_SHORT_ORDERS)),
+                orders[index % len(orders)],
                 random,
-                noise=random.choice([0.1, 1.0]),
+                noise=random.choice([0.03, 0.3, 1.0]) if index else 0,
                 at_random=random.random() < 0.7,
-                target=engine.incumbent.values if random.random() < _GUIDED_SHARE else None,
+                target=engine.incumbent.values if random.random() < _GUIDED_SHARE and index else None,
             )
             gap = engine.cutoff - engine.root_bound
             step = min(step, gap // 2) if math.isfinite(gap) else 0.0
             yield Attempt(self._descend(guide), _SHORT_FAILS * length, step)
-            step = 2 * step + 1 if engine.objective < objective else step // 2
+            step = max(2 * step + 1, gap // 16) if engine.objective < objective else step // 2
 
     def _belief_attempts(self, constraints: list[FlatAllDifferent]) -> Iterator[Attempt]:
         engine = self.engine

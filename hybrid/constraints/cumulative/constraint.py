@@ -133,9 +133,9 @@ class FlatCumulative(Primitive):
         return True
 
     def post(self, store: Store) -> None:
-        TimeTable(store, self.starts, self.durations, self.demands, self.capacity)
-        if not store.certifying:
-            post_disjunctive(store, self.starts, self.durations, self.demands, self.capacity)
+        variables = self.starts, self.durations, self.demands, self.capacity
+        if store.certifying or not post_disjunctive(store, *variables):
+            TimeTable(store, *variables)
 
     def to_scip(self, translation: Translation) -> None:
         """The load can only rise when a task starts, so there is one row for each start."""

@@ -19,8 +19,11 @@ _MOST_TASKS = 200
 
 def post_disjunctive(
     store: Store, starts: list[int], durations: list[int], demands: list[int], capacity: int
-) -> None:
-    """Add the rules for the tasks that surely last, and surely need more than half of the capacity."""
+) -> bool:
+    """Add the rules for the tasks that surely last, and surely need more than half of the capacity.
+
+    True if that is the whole constraint.
+    """
     tasks = [
         task
         for task in range(len(starts))
@@ -29,8 +32,11 @@ def post_disjunctive(
         and max(-store.lower[starts[task]], store.upper[starts[task]]) < UNBOUNDED
         and store.upper[durations[task]] < UNBOUNDED
     ]
-    if 1 < len(tasks) <= _MOST_TASKS:
-        Disjunctive(store, [starts[task] for task in tasks], [durations[task] for task in tasks])
+    if not 1 < len(tasks) <= _MOST_TASKS:
+        return False
+    Disjunctive(store, [starts[task] for task in tasks], [durations[task] for task in tasks])
+    fits = max([store.upper[demand] for demand in demands]) <= store.lower[capacity]
+    return bool(fits) and len(tasks) == len(starts)
 
 
 class Disjunctive(Propagator):

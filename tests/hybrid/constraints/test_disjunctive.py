@@ -19,6 +19,8 @@ def test_propagation(seed):
     windows = [range(first, first + rng.randint(3, 7)) for first in rng.choices(range(-4, 2), k=4)]
     durations = [rng.choice([[1], [2], [2], [3], [4], [1, 3], [0, 2]]) for _ in windows]
     demands = [[rng.choice([1, 2, 3, 3])] for _ in windows]
+    if seed % 2:
+        demands = [[rng.choice([2, 3, 3])] for _ in windows]
     check(*machine(windows, durations, demands, rng.choice([[3], [3, 4]])), seed=seed, steps=25)
 
 
