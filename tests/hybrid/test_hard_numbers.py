@@ -1,4 +1,4 @@
-"""Random linear models whose numbers strain doubles."""
+"""Random linear models whose numbers strain doubles, and ones whose variables lack bounds."""
 
 import itertools
 import math
@@ -45,3 +45,22 @@ def test_awkward_numbers_are_exact(seed, style):
         best = min(dot(costs, point) for point in points)
         allowed = 0 if m.objective.integer else 1e-6 * abs(best) + 1e-7
         assert 0 <= dot(costs, result.values) - best <= allowed
+
+
+@pytest.mark.parametrize("seed", sorted({*seeds(60), 119, 641}))
+def test_models_without_bounds_agree_with_scip(seed):
+    rng, m = random.Random(seed), hybrid.Model()
+    xs = [
+        rng.choice([m.int_var, m.float_var])(rng.choice([None, 0, 0, -3]), rng.choice([None, None, 7]))
+        for _ in range(3)
+    ]
+
+    def linear():
+        return sum(rng.randint(-3, 4) * x for x in xs)
+
+    for _ in range(rng.randint(1, 4)):
+        m.add(linear() <= rng.randint(-4, 9) + 0.5, only_if=m.bool_var() if rng.random() < 0.15 else None)
+    m.maximize(linear())
+    ours, reference = (hybrid.solve(m, solver=solver, time_limit=3) for solver in ("hybrid", "scip"))
+    assert ours.status == reference.status
+    assert ours.objective == pytest.approx(reference.objective, abs=1e-5)

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 
 from hybrid.cp.store cimport Propagator, Store
 
-cdef double _INFINITY, _EPSILON, _FEASIBILITY, _LEAST_STEP
+cdef double _INFINITY, _EPSILON, _FEASIBILITY, _LEAST_STEP, _LARGEST_BOUND
 
 @cython.final
 cdef class LookupTerm:

@@ -26,6 +26,8 @@ _EPSILON = 2.0**-52
 _FEASIBILITY = 1e-7
 # A continuous bound moves only by this share of its range or more, so that rows cannot creep for ever.
 _LEAST_STEP = 1e-3
+# Rows that contradict each other can drive a bound towards infinity, and the LP could not take it.
+_LARGEST_BOUND = 1e12
 
 
 class LookupTerm:
@@ -229,7 +231,7 @@ class RealAtMost(AtMost):
             return True
         value = ceiling / coefficient
         value += math.copysign(4 * _EPSILON * value, coefficient)
-        if not math.fabs(value) < _INFINITY:
+        if not math.fabs(value) < (_INFINITY if store.integer[variable] else _LARGEST_BOUND):
             return True
         step = 0.0
         # A row of one term cannot creep.
