@@ -97,6 +97,7 @@ class Engine(NodeDomains):
         self.random = np.random.default_rng(settings.seed)
         self.nodes = self.fails = self.light_nodes = 0
         self.node_limit: int | None = None
+        self.stops_now: Callable[[], bool] = lambda: False
         self.objective, self.cutoff = float(incumbent.objective), incumbent.cutoff
         self.root_bound, self.unsettled_bound = -math.inf, math.inf
         self.discrepancy: int | None = None

@@ -112,6 +112,11 @@ class Monitor:
             levels[node.discrepancy] = levels.get(node.discrepancy, 0) + 1
         return self.halted
 
+    def stops_now(self) -> bool:
+        """The stop criteria, for work that is long and no node of the tree."""
+        self.halted |= any(stop(self.progress()) for stop in self.controls.stops)
+        return self.halted
+
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound

@@ -34,7 +34,7 @@ def run(
     with monitor.catching(signal.SIGINT), suppress(Halt):
         engine = Engine(monitor.flat, settings, monitor.incumbent, monitor.poll)
         engine.on_expanded = top.expanded
-        engine.node_limit = monitor.controls.node_limit
+        engine.node_limit, engine.stops_now = monitor.controls.node_limit, monitor.stops_now
         add_user_heuristics(engine, monitor)
         monitor.counts = engine
         search = Search(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)

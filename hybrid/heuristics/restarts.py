@@ -79,9 +79,9 @@ class Restarts(Heuristic):
         self.engine, self.store = engine, engine.store
         self.nogoods = Nogoods(engine.store)
         self.lanes: list[Lane] = []
-        self.is_linear = all(
-            isinstance(each, FlatLinear) and each.condition is None for each in engine.model.constraints
-        )
+        constraints = engine.model.constraints
+        self.is_linear = all(isinstance(each, FlatLinear) and each.condition is None for each in constraints)
+        self.has_tour = any(each.kind == "circuit" for each in constraints)
         self._domain_bound = -math.inf
         self._lp_bound: float | None = None
         self._counted = (0, 0, 0)
@@ -99,14 +99,16 @@ class Restarts(Heuristic):
     def _fair_share(self) -> float:
         """Most of the effort without a useful LP, and little with one."""
         engine = self.engine
+        # A certificate is the tree's work alone.
+        most = 2.0 if engine.settings.certifying else _MOST_SHARE
         if engine.relaxation is None:
-            return _MOST_SHARE
-        if engine.incumbent.values is None:
-            return 0.3 if self.is_linear else 2.0
-        if self.is_linear:
-            return 0.02
+            return most
+        if engine.model.objective is None:
+            return 2.0
+        if self.is_linear or self.has_tour:
+            return 0.3 if engine.incumbent.values is None else 0.02
         gain = (self._lp_bound or 0) - self._domain_bound
-        return _MOST_SHARE if gain < 0.5 * (engine.objective - self._domain_bound) else 0.3
+        return most if gain < 0.5 * (engine.objective - self._domain_bound) else 0.5
 
     def _nodes_left(self) -> int:
         limit = self.engine.node_limit
@@ -126,6 +128,8 @@ class Restarts(Heuristic):
         self.lanes = self.lanes or self._open_lanes()
         end = engine.effort + effort
         while self.share and engine.effort < end and not engine.is_settled and self._nodes_left() > 0:
+            if engine.stops_now():
+                return None
             self._take_turn(min(self.lanes, key=lambda lane: lane.debt))
         if self.share:
             self._set_share(self._fair_share())
@@ -202,8 +206,14 @@ class Restarts(Heuristic):
         constraints = self.engine.model.constraints
         lanes = [Lane(self._short_attempts(), _SHORT_WEIGHT)]
         lanes += [Lane(self._long_attempts(order), weight) for order, weight in _LONG_WEIGHTS.items()]
-        counted = [constraint for constraint in constraints if isinstance(constraint, FlatAllDifferent)]
         sizes = self.engine.sizes
+        # With many values to spare, all are about equally likely.
+        counted = [
+            each
+            for each in constraints
+            if isinstance(each, FlatAllDifferent)
+            and sizes[list(each.variables)].max(initial=0) <= 4 * len(each.variables)
+        ]
         edges = sum(float(sizes[list(each.variables)].sum(dtype=float)) for each in counted)
         if len(counted) > 1 and edges <= _MOST_BELIEF_EDGES:
             lanes.insert(

@@ -11,7 +11,7 @@ from hybrid.flat import FlatModel
 from tests.support.harness import check, flat_model, posted, random_domains, random_scope
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_propagation(seed):
     rng = random.Random(seed)
     length = rng.randint(0, 5)

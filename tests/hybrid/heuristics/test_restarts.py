@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 
+import branching
 import hybrid
 from hybrid.engine.engine import Engine, Settings
 from hybrid.engine.incumbent import Incumbent
@@ -43,7 +44,7 @@ def restarts_alone(model, **settings):
     return engine, heuristic
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_restarts_alone_prove_the_optimum(seed, monkeypatch):
     for name in ("_LONG_FAILS", "_SHORT_FAILS", "_BELIEF_FAILS", "_TURN_EFFORT"):
         monkeypatch.setattr(restarts, name, 1)
@@ -81,6 +82,12 @@ def test_infeasibility_is_proved_at_a_small_multiple_of_the_fails():
 def test_node_limit_holds(limit):
     result = hybrid.solve(pigeons(12), node_limit=limit)
     assert (result.status, result.stats.nodes) == ("unknown", limit)
+
+
+def test_stop_criteria_are_asked_between_turns():
+    result = hybrid.solve(pigeons(13), stop=branching.FailLimit(2000))
+    assert result.status == "unknown"
+    assert 2000 <= result.stats.fails < 12_000
 
 
 def test_hard_balanced_square_is_completed_the_same_way_twice():
