@@ -18,10 +18,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from branching import Halt
-from hybrid.engine.monitor import Monitor
 from hybrid.errors import WorkerError
 from hybrid.flat import Number
 from hybrid.long_runs.backlog import Backlog, Bundle, bundle_size
+from hybrid.long_runs.keeper import Keeper
 from hybrid.long_runs.pacing import TASKS_A_WORKER, Pace
 from hybrid.long_runs.packing import unpack
 from hybrid.long_runs.pools import Pool
@@ -49,21 +49,13 @@ class _Seat:
 
 
 class Coordinator:
-    def __init__(
-        self,
-        monitor: Monitor,
-        state: State,
-        pool: Pool,
-        frontier_limit: int,
-        keep_segment: Callable[[bytes], None],
-    ) -> None:
-        self.monitor, self.state, self.pool, self.frontier_limit = monitor, state, pool, frontier_limit
-        self.keep_segment = keep_segment
+    def __init__(self, keeper: Keeper, state: State, pool: Pool) -> None:
+        self.keeper, self.monitor, self.state, self.pool = keeper, keeper.monitor, state, pool
         self.backlog = Backlog()
         self._seats: dict[str, _Seat] = {}
         self._numbers = itertools.count(1)
         self._done: queue.SimpleQueue[tuple[_Seat, Future[Report]]] = queue.SimpleQueue()
-        self._pace = Pace()
+        self._pace = Pace(certifying=keeper.settings.certifying)
         self._failed_starts = 0
 
     @property
@@ -158,7 +150,7 @@ class Coordinator:
                 ),
                 seconds=self._pace.seconds(self.backlog.size, self.workers),
                 node_limit=node_limit,
-                room=max(self.frontier_limit - open_nodes, 0) // places,
+                room=max(self.keeper.strategy.frontier_limit - open_nodes, 0) // places,
                 bundle_size=bundle_size(open_nodes, self.workers),
             )
 
@@ -218,7 +210,7 @@ class Coordinator:
             state.reported_discrepancy = None
         # A worker has only the flat model's evaluators. If ours reject its solution, it has pruned too much.
         trusted = math.inf if report.cutoff >= monitor.incumbent.cutoff else report.cutoff
-        self.keep_segment(report.steps)
+        self.keeper.add_segment(report.steps)
         del seat.tasks[future]
         self.backlog.extend(report.bundles)
         state.unproved_bound = min(state.unproved_bound, report.unproved_bound, trusted)

@@ -164,9 +164,7 @@ class LongRun:
                 lists_visits=monitor.controls.on_node is not None,
             )
             pool.start(job.pickled())
-            self._coordinator = Coordinator(
-                monitor, self.state, pool, strategy.frontier_limit, self.keeper.add_segment
-            )
+            self._coordinator = Coordinator(self.keeper, self.state, pool)
         self._coordinator.attend()
         self._may_share = self._coordinator.is_ready
 
