@@ -62,11 +62,16 @@ class Lagrangian:
     def bound(self) -> Bound:
         return -math.inf if self.weights.unbounded or not self.scale else Fraction(self.least, self.scale)
 
+    def slack(self, cutoff: Bound) -> Bound:
+        """By how much the function can exceed `least` at a solution within the cutoff."""
+        if self.scale and cutoff == math.inf:
+            return math.inf
+        return (self.scale * cutoff if self.scale else 0) - self.least
+
     def filter(self, cutoff: Bound) -> None:
         """Remove what would take the objective above the cutoff."""
-        if self.scale and cutoff == math.inf:
+        if (slack := self.slack(cutoff)) == math.inf:
             return
-        slack = (self.scale * cutoff if self.scale else 0) - self.least
         self.weights.filter(slack)
         if not self.weights.unbounded:
             for edges in self.edges:

@@ -20,9 +20,11 @@ from dbs_check.cuts import CUTS
 from dbs_check.domains import Empty
 from dbs_check.duals import Lagrangian, Multipliers
 from dbs_check.model import Allowance, Model
+from dbs_check.paths import exhaust
 from dbs_check.reading import Bound, Rejected, index, indices, integer, integers, items, require
 from dbs_check.repair import repaired
 from dbs_check.rows import RULES, Row
+from dbs_check.windows import TimeWindows
 
 _MOST_ROUNDS = 100
 OBJECTIVE = -1
@@ -129,10 +131,19 @@ class Tree:
 
     def duals(self, scale: Any, rows: Any, multipliers: Any) -> None:
         if not self.is_closed:
-            pairs = zip(indices(rows, len(self.rows), "row"), integers(multipliers), strict=True)
-            self._last_duals = integer(scale), [(self.rows[row], value) for row, value in pairs if value]
+            self._last_duals = integer(scale), self._multipliers(rows, multipliers)
             with self._closing():
                 self._apply_duals(*self._last_duals)
+
+    def paths(self, scale: Any, rows: Any, multipliers: Any, number: Any) -> None:
+        """Close the node if every tour that meets the time windows is above the cutoff. Duals shorten the work."""
+        if not self.is_closed:
+            windows = self.model.constraint(number, TimeWindows)
+            with self._closing():
+                pairs = self._multipliers(rows, multipliers)
+                objective = Lagrangian(self.model, self.domains, 1, [], {})
+                guide = Lagrangian(self.model, self.domains, integer(scale), pairs, {})
+                exhaust(windows, objective, guide, self.cutoff)
 
     def branch(self, decisions: Any) -> None:
         """Give the node these children, in place of any that it had."""
@@ -151,6 +162,10 @@ class Tree:
         require(self.is_closed, "nothing shows that the node holds no better solution")
 
     # Inferences
+
+    def _multipliers(self, rows: Any, multipliers: Any) -> Multipliers:
+        pairs = zip(indices(rows, len(self.rows), "row"), integers(multipliers), strict=True)
+        return [(self.rows[row], multiplier) for row, multiplier in pairs if multiplier]
 
     def try_to_close(self) -> None:
         if not self.is_closed:

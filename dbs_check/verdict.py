@@ -15,7 +15,7 @@ from dbs_check.reading import Bound, Exact, Rejected, fraction, items, records, 
 from dbs_check.tree import OBJECTIVE, Tree
 
 FORMAT, VERSION = "dbs-certificate", 1
-STEPS = ("segment", "row", "up", "down", "propagate", "duals", "branch", "close")
+STEPS = ("segment", "row", "up", "down", "propagate", "duals", "paths", "branch", "close")
 RELATIVE_GAP = Fraction(1, 10**6)
 """For an objective that is not an integer, optimal means this near, relative to the objective or to 0.01."""
 

@@ -49,6 +49,10 @@ class TimeWindows:
 
     def propagate(self, domains: Domains) -> None:
         """No time is before the quickest path from city 0 allows, nor too late for the quickest path back."""
+        self.narrow(domains)
+
+    def narrow(self, domains: Domains) -> tuple[list[int], list[int]]:
+        """Returns the earliest and the latest time at each city."""
         successors, opens, closes = self.circuit.successors, self.earliest, self.latest
         self.circuit.restrict(domains)
         if self.starts:
@@ -70,6 +74,7 @@ class TimeWindows:
             domains.keep(x, [j for j, travel in onward[i] if (first[i] if i else 0) + travel <= last[j]])
         for city, x in enumerate(self.starts):
             domains.narrow(x, first[city], last[city])
+        return first, last
 
 
 def _quickest(arcs: list[list[tuple[int, int]]], departure: int, opens: list[int]) -> list[Bound]:

@@ -12,6 +12,7 @@ from hybrid.proof.segment import Duals, Segment, decision_data, line
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
+    from hybrid.flat import Primitive
 
 _CLOSE = line(["close"])
 
@@ -81,6 +82,23 @@ class Logger:
         """The current duals will give nodes their discrepancy bounds."""
         assert self.engine.relaxation is not None
         self._root_duals = Snapshot(self.engine.relaxation).rounded()
+
+    def exhausted(self, windows: Primitive) -> None:
+        """At the root, dynamic programming found no tour within these windows and the cutoff.
+
+        The checker repeats the program, and the root's duals keep that small.
+        """
+        engine, duals = self.engine, Duals(1, [], [])
+        engine.refresh_root()
+        if engine.is_settled:
+            return
+        if engine.relaxation is not None:
+            engine.relaxation.solve(engine.cutoff)
+            if engine.relaxation.bound > -math.inf:
+                duals = Snapshot(engine.relaxation).rounded()
+        self._follow([])
+        self._write(duals._replace(windows=engine.model.constraints.index(windows)))
+        self.closed()
 
     def branched(self, node: Node, children: Sequence[Node]) -> None:
         path = self.engine.path

@@ -20,11 +20,15 @@ _encode = json.JSONEncoder(
 
 
 class Duals(NamedTuple):
-    """Each row's dual is its multiplier over the scale. A ray has the scale 0."""
+    """Each row's dual is its multiplier over the scale. A ray has the scale 0.
+
+    `windows` is the number of a time-window constraint whose paths the duals are to exhaust.
+    """
 
     scale: int
     rows: list[Row]
     multipliers: list[int]
+    windows: int | None = None
 
 
 def line(record: Any) -> str:
@@ -68,7 +72,8 @@ class Segment:
 
     def write(self, step: str | Duals) -> None:
         if isinstance(step, Duals):
-            step = line(["duals", step.scale, [self._number(row) for row in step.rows], step.multipliers])
+            duals = step.scale, [self._number(row) for row in step.rows], step.multipliers
+            step = line(["duals", *duals] if step.windows is None else ["paths", *duals, step.windows])
         self._lines.append(step)
         self.size += len(step)
 

@@ -111,6 +111,10 @@ class FlatTimeWindows(Primitive):
         are_bitsets = all(engine.store.first_word[variable] >= 0 for variable in self.successors)
         if (proves or settings.heuristics) and are_bitsets and not settings.enumerating:
             engine.bounding_steps.append(LabellingStep(engine, self, proves=proves))
+        if settings.certifying and settings.relaxation == "auto" and are_bitsets:
+            from hybrid.proof.paths import CertifiedPaths
+
+            engine.bounding_steps.append(CertifiedPaths(engine, self))
 
     def to_scip(self, translation: Translation) -> None:
         from hybrid.constraints.time_windows.scip import add_time_windows
