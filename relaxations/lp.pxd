@@ -8,7 +8,7 @@ cdef double _INFINITY, _ROUNDING, _DUAL_TOLERANCE, _DUAL_NOISE
 cdef class LinearProgram:
     cdef readonly object highs
     cdef public object poll
-    cdef readonly int64_t column_count, row_count, entry_count, iterations, solves, changed_count
+    cdef readonly int64_t column_count, row_count, entry_count, iterations, solves, changed_count, shape
     cdef readonly double bound, objective, cost_scale
     cdef public double effort
     cdef readonly bint is_ray, used_tolerance, is_strict

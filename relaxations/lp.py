@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -35,6 +35,14 @@ class Outcome(Enum):
     INFEASIBLE = auto()
     UNBOUNDED = auto()
     FAILED = auto()
+
+
+class Basis(NamedTuple):
+    """HiGHS's basis, with the LP's count of changes of shape, and of solves, when it was taken."""
+
+    statuses: Any
+    shape: int
+    solves: int
 
 
 _OUTCOMES = {
@@ -71,7 +79,7 @@ class LinearProgram:
         exponent = int(np.frexp(largest_cost)[1])
         self.cost_scale = 2.0 ** (min(max(exponent, 1), 24) - exponent)
         self.column_count = self.row_count = self.entry_count = self.changed_count = 0
-        self.iterations = self.solves = 0
+        self.iterations = self.solves = self.shape = 0
         self.effort = 0.0
         self.bound = self.objective = -_INFINITY
         self.is_ray = self.used_tolerance = self.is_strict = self.has_column_sizes = False
@@ -159,6 +167,7 @@ class LinearProgram:
         self.values = reshape(np.asarray(self.values))
         self.reduced_costs = reshape(np.asarray(self.reduced_costs))
         self.column_count = len(self.costs)
+        self.shape += 1
         self.magnitude = np.zeros(self.column_count)
         self.changed = np.zeros(self.column_count, np.int32)
 
@@ -168,6 +177,7 @@ class LinearProgram:
         self.duals = reshape(np.asarray(self.duals))
         self.activities = reshape(np.asarray(self.activities))
         self.row_count = len(self.row_lower)
+        self.shape += 1
 
     def set_bounds(self, column: int, lower: float, upper: float) -> int:
         """Only bounds that differ go to HiGHS, in one call before the next solve."""
@@ -295,6 +305,16 @@ class LinearProgram:
                 if basis.valid:
                     self.highs.setBasis(basis)
         return estimates
+
+    def save_basis(self) -> Basis:
+        return Basis(self.highs.getBasis(), self.shape, self.solves)
+
+    def restore_basis(self, basis: Basis) -> None:
+        """This costs a factorisation, so a basis that is only one solve away is not worth it."""
+        if basis.shape == self.shape and self.solves > basis.solves + 1 and basis.statuses.valid:
+            self._send_bounds()
+            self.highs.setBasis(basis.statuses)
+            self.effort += 10 + 0.3 * self.row_count
 
     def inverse_rows(self, columns: list[int]) -> list[Floats]:
         """For each basic one of these columns, the multipliers of the rows that give its row of the tableau."""

@@ -42,6 +42,8 @@ class Bounder:
         engine, relaxation, store = self.engine, self.relaxation, self.engine.store
         self._idle += 1
         objectives: list[float] = []
+        if engine.lp_brancher is not None:
+            engine.lp_brancher.warm_up(node)
         while self._solve(node):
             if not relaxation.solved:
                 return True

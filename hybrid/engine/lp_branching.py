@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import TYPE_CHECKING, NamedTuple
 
 from branching import Decision, Edge, InRange, InSet, Node, NotInSet
 from hybrid.lp.columns import EDGE, INDICATOR, OWNER
+from hybrid.lp.pseudo_costs import Candidate, learn, rank, score
 from hybrid.lp.relaxation import Relaxation
-from relaxations.arrays import Floats, Ints
+from relaxations.lp import Basis
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
@@ -21,6 +20,17 @@ _MOST_PROBED = 16
 _LOOKAHEAD = 4
 _PROBE_ITERATIONS = 40
 _PROBE_SHARE = 0.5
+_MOST_BASIS_BYTES = 200_000_000
+
+
+class Trial(NamedTuple):
+    """What an open child will tell about its column, and the parent's basis for it to start from."""
+
+    key: tuple[int, int, int]
+    way: int
+    distance: float
+    parent_objective: float
+    basis: Basis | None
 
 
 class FractionalBrancher:
@@ -29,80 +39,55 @@ class FractionalBrancher:
     def __init__(self, engine: Engine, relaxation: Relaxation) -> None:
         self.engine, self.relaxation = engine, relaxation
         self.probe_effort = 0.0
-        self._last_split: list[tuple[tuple[int, int, int], int, float, float]] = []
-        # For each open child: its column, direction, distance to move, and the parent's LP objective.
-        self.trials: dict[Node, tuple[tuple[int, int, int], int, float, float]] = {}
+        self.least_gain = 1e-6 / relaxation.lp.cost_scale
+        self._last_split: list[Trial] = []
+        self.trials: dict[Node, Trial] = {}
 
     def split(self) -> Sequence[Decision] | None:
         self._last_split = []
         relaxation = self.relaxation
         columns, lp = relaxation.columns, relaxation.lp
         # A tiny fraction matters if rounding it gave no solution, as under a large big-M.
-        candidates = np.array(columns.fractional() or columns.fractional(1e-10), np.int64)
-        if not len(candidates):
+        candidates = columns.fractional() or columns.fractional(1e-10)
+        if not candidates:
             return None
-        values = np.asarray(lp.values)[candidates]
-        distances = np.stack([values - np.floor(values), np.ceil(values) - values], axis=1)
-        gains = self.estimate(candidates) * distances
-        best = self._choose(candidates, distances, gains)
-        column, value = int(candidates[best]), float(values[best])
-        decisions = self.decisions(column, value)
-        down, up = gains[best].tolist()
-        up_first = down == math.inf or (up < math.inf and distances[best, 1] < 0.7)
+        _, column, down, up, _ = self._choose(rank(columns, candidates, self.least_gain))
+        value, key = lp.values[column], columns.key(column)
+        distances = value - math.floor(value), math.ceil(value) - value
+        up_first = down == math.inf or (up < math.inf and distances[1] < 0.7)
         directions = [1, 0] if up_first else [0, 1]
-        self._last_split = [
-            (columns.key(column), way, distances[best, way], lp.objective) for way in directions
-        ]
+        has_room = len(self.trials) * (lp.row_count + lp.column_count) < _MOST_BASIS_BYTES
+        basis = lp.save_basis() if relaxation.keeps_cuts and has_room else None
+        self._last_split = [Trial(key, way, distances[way], lp.objective, basis) for way in directions]
+        decisions = self.decisions(column, value)
         return [decisions[way] for way in directions]
 
-    def estimate(self, candidates: Ints) -> Floats:
-        """Gains a unit, downwards and upwards. A column never tried gets the average."""
-        table = self.relaxation.columns.pseudo_costs
-        totals = table.sum(axis=0)
-        average = (totals[::2] + 1e-6) / (totals[1::2] + 1e-6)
-        rows = table[candidates]
-        estimates: Floats = np.where(rows[:, 1::2] > 0, rows[:, ::2] / np.maximum(rows[:, 1::2], 1), average)
-        return estimates
-
-    def _choose(self, candidates: Ints, distances: Floats, gains: Floats) -> int:
-        """The position of the best candidate. Probing puts what it measures into `gains`."""
-        relaxation = self.relaxation
-        lp = relaxation.lp
-        floor = 1e-6 / lp.cost_scale
-        scores = np.maximum(gains, floor).prod(axis=1) * (1 + 1e-6 * distances.prod(axis=1))
-        unreliable = relaxation.columns.pseudo_costs[candidates, 1::2].min(axis=1) < _RELIABLE_TRIALS
+    def _choose(self, ranked: list[Candidate]) -> Candidate:
+        """The best candidate, after probing the first few of those that have seldom been tried."""
+        lp = self.relaxation.lp
         affordable = self.probe_effort < 50_000 + _PROBE_SHARE * lp.effort
-        if len(candidates) == 1 or not affordable or not unreliable.any() or self.engine.is_aside:
-            return int(scores.argmax())
-        order = np.argsort(-scores, kind="stable").tolist()
-        best, idle = next((place for place in order if not unreliable[place]), -1), 0
+        if len(ranked) == 1 or not affordable or self.engine.is_aside:
+            return ranked[0]
+        best, idle = next((each for each in ranked if each[4] >= _RELIABLE_TRIALS), None), 0
         before = lp.effort
-        for place in [place for place in order if unreliable[place]][:_MOST_PROBED]:
-            gains[place] = self._probe(int(candidates[place]), distances[place])
-            scores[place] = np.maximum(gains[place], floor).prod()
-            best, idle = (place, 0) if best < 0 or scores[place] > scores[best] else (best, idle + 1)
-            if idle >= _LOOKAHEAD or scores[place] == math.inf:
+        for _, column, _, _, trials in [each for each in ranked if each[4] < _RELIABLE_TRIALS][:_MOST_PROBED]:
+            down, up = self._probe(column)
+            probed = score(down, up, self.least_gain), column, down, up, trials
+            best, idle = (probed, 0) if best is None or probed[0] > best[0] else (best, idle + 1)
+            if idle >= _LOOKAHEAD or probed[0] == math.inf:
                 break
         self.probe_effort += lp.effort - before
-        return int(best)
+        return best or ranked[0]
 
-    def _probe(self, column: int, distances: Floats) -> list[float]:
+    def _probe(self, column: int) -> list[float]:
         lp = self.relaxation.lp
         value, cutoff = lp.values[column], self.engine.cutoff
-        changes = [
-            (column, lp.lower[column], math.floor(value)),
-            (column, math.ceil(value), lp.upper[column]),
-        ]
+        below, above = math.floor(value), math.ceil(value)
+        changes = [(column, lp.lower[column], below), (column, above, lp.upper[column])]
         gains = [max(estimate - lp.objective, 0) for estimate in lp.probe(changes, cutoff, _PROBE_ITERATIONS)]
-        for way, gain in enumerate(gains):
-            self._learn(column, way, min(gain, cutoff - lp.objective) / distances[way])
+        for way, distance in enumerate((value - below, above - value)):
+            learn(self.relaxation.columns, column, way, min(gains[way], cutoff - lp.objective) / distance)
         return gains
-
-    def _learn(self, column: int, way: int, unit_gain: float) -> None:
-        if unit_gain < math.inf:
-            row = self.relaxation.columns.pseudo_costs[column]
-            row[2 * way] += max(unit_gain, 0)
-            row[2 * way + 1] += 1
 
     def decisions(self, column: int, value: float) -> tuple[Decision, Decision]:
         """Down, then up."""
@@ -121,12 +106,19 @@ class FractionalBrancher:
             self.trials.update(zip(children, self._last_split, strict=True))
         self._last_split = []
 
+    def warm_up(self, node: Node) -> None:
+        """After a jump across the tree, the parent's basis is far nearer than the last one."""
+        trial = self.trials.get(node)
+        if trial is not None and trial.basis is not None:
+            self.relaxation.lp.restore_basis(trial.basis)
+
     def observe(self, node: Node) -> None:
         """Learn from the node's first LP."""
-        trial = self.trials.pop(node, None)
+        trial, relaxation = self.trials.pop(node, None), self.relaxation
         if trial is not None:
-            key, way, distance, parent_objective = trial
-            column = self.relaxation.columns.find(key)
-            if column >= 0 and distance > 1e-6 and self.relaxation.bound > -math.inf:
-                reached = self.relaxation.lp.objective if self.relaxation.solved else self.engine.cutoff
-                self._learn(column, way, (reached - parent_objective) / distance)
+            column = relaxation.columns.find(trial.key)
+            if column >= 0 and trial.distance > 1e-6 and relaxation.bound > -math.inf:
+                reached = relaxation.lp.objective if relaxation.solved else self.engine.cutoff
+                learn(
+                    relaxation.columns, column, trial.way, (reached - trial.parent_objective) / trial.distance
+                )

@@ -11,6 +11,7 @@ from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import Heuristic
 from hybrid.heuristics.subdomains import LPSolution
 from hybrid.lp.columns import EDGE, INDICATOR
+from hybrid.lp.pseudo_costs import rank
 from relaxations.arrays import Floats, Ints
 
 _LEAST_EFFORT = 2_000
@@ -94,7 +95,8 @@ class Diving(Heuristic):
         elif rule == "locks":
             scores += self._locks()[candidates]
         elif rule == "pseudo-costs":
-            gains = self.brancher.estimate(candidates) * scores + 1e-9
+            ranked = np.array(rank(self.relaxation.columns, candidates.tolist(), 0))
+            gains = ranked[ranked[:, 1].argsort(), 2:4] + 1e-9
             scores *= gains / gains[:, ::-1]
         # Rounding off a sliver changes too little to be worth an LP.
         scores += 0.5 * (np.minimum(fractions, 1 - fractions) < 0.01)[:, None]

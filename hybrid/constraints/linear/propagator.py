@@ -25,7 +25,7 @@ _EPSILON = 2.0**-52
 # Rows with continuous variables fail only beyond the LP's own feasibility tolerance.
 _FEASIBILITY = 1e-7
 # A continuous bound moves only by this share of its range or more, so that rows cannot creep for ever.
-_LEAST_STEP = 1e-3
+_LEAST_STEP = 0.05
 # Rows that contradict each other can drive a bound towards infinity, and the LP could not take it.
 _LARGEST_BOUND = 1e12
 
