@@ -188,11 +188,13 @@ class Translation:
         if predicate.result is None:
             return self._require(value)
         result = self.operand(call.arguments[predicate.result])
+        self._require_defined(value)
         if predicate.implied:
             return self._require(value, result)
-        if predicate.signature[predicate.result] == "float":
+        kind = predicate.signature[predicate.result]
+        if kind == "float":
             return self._require(compare_floats(value, "eq", result))
-        is_test = isinstance(value, FloatTest | hybrid.Constraint)
+        is_test = kind == "bool" and isinstance(value, FloatTest | hybrid.Constraint)
         # An equation with a test of one variable is one row over that variable's indicator columns.
         if not is_test or (_width(value) == 1 and isinstance(result, hybrid.Expression)):
             return self._require(value == result)

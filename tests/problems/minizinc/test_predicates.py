@@ -106,8 +106,8 @@ def holds(name, arguments):
 class RandomProgram:
     """A few variables with small domains. Its floats are copies of integers, so they can be enumerated too."""
 
-    def __init__(self, chance, keys):
-        self.chance, self.domains = chance, {}
+    def __init__(self, chance, keys, continuous=False):
+        self.chance, self.domains, self.continuous = chance, {}, continuous
         self.calls = [self.call(key) for key in keys]
 
     def scalar(self, kind, fixed):
@@ -134,6 +134,8 @@ class RandomProgram:
             count = {"float_dom": 2 * length, "dbs_table": (length or 1) * (1 + 3 * position)}
             count = count.get(name.removesuffix("_reif").removesuffix("_imp"), length)
             terms = [self.scalar(word.strip("$[]"), fixed) for _ in range(count if "[" in word else 1)]
+            if word == "$set" and "float" in name:
+                terms = [set(map(float, terms[0]))]
             arguments.append(terms if "[" in word else terms[0])
         return name, arguments
 
@@ -148,7 +150,12 @@ class RandomProgram:
             declarations.append(f"var {'bool' if name.startswith('bool') else show(set(values))}: {name};")
             if name.startswith("float"):
                 declarations[-1] = f"var {show(set(values))}: of_{name}; var float: {name};"
-                constraints.append(f"constraint int2float(of_{name}, {name});")
+                if self.continuous:
+                    # Two inequalities define nothing, so the float stays a variable of the LP.
+                    declarations.append(f"var float: as_{name};")
+                    constraints.append(f"constraint float_le({name}, as_{name});")
+                    constraints.append(f"constraint float_le(as_{name}, {name});")
+                constraints.append(f"constraint int2float(of_{name}, {'as_' * self.continuous}{name});")
         for name, arguments in self.calls:
             note = f":: defines_var({self.chance.choice(list(self.domains))})" if self.domains else ""
             constraints.append(f"constraint {name}({','.join(map(show, arguments))}) {note};")
@@ -177,7 +184,9 @@ def check(program):
     shown = [variable for variable in parsed.variables if variable.name in program.domains]
     searched = [v for v in shown if v.kind != "float" and program.chance.random() < 0.2]
     translation = Translation(parsed, searched)
-    found = [tuple(s[translation.operands[v]] for v in shown) for s in hybrid.solutions(translation.model)]
+    operands = translation.operand(shown)
+    found = [tuple(round(s[each], 5) for each in operands) for s in hybrid.solutions(translation.model)]
+    found = set(found) if program.continuous else found  # the choice among equal alternatives is free
     expected = list(program.solutions())
     assert sorted(found) == expected, "\n".join(lines)
     return expected
@@ -188,8 +197,16 @@ def test_a_predicate_has_the_solutions_of_its_definition(key):
     chance = random.Random(str(key))
     rounds = 6 if key[0].endswith(("_reif", "_imp")) else 15
     solved = sum(bool(check(RandomProgram(chance, [key]))) for _ in range(rounds))
-    while not solved:
-        solved = check(RandomProgram(chance, [key]))
+    assert solved or any(check(RandomProgram(chance, [key])) for _ in range(500))
+
+
+@pytest.mark.parametrize(
+    "key", [key for key in PREDICATES if "float" in key[0] and key[0] != "float_times"], ids=str
+)
+def test_a_predicate_means_the_same_on_continuous_variables(key):
+    chance = random.Random(str(key))
+    for _ in range(4):
+        check(RandomProgram(chance, [key], continuous=True))
 
 
 def test_definitions_that_feed_each_other_keep_solutions_and_optimum():
