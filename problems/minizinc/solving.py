@@ -14,13 +14,14 @@ import hybrid
 from problems.errors import InputError, InputWarning
 from problems.minizinc import protocol
 from problems.minizinc.comparisons import MARGIN, is_continuous
-from problems.minizinc.flatzinc import FlatZinc
+from problems.minizinc.flatzinc import FlatZinc, Term
 from problems.minizinc.parser import parse
 from problems.minizinc.search import Phase, read_phases, strategy_for
 from problems.minizinc.translation import Translation
 from problems.text import read_text
 
 _RELATIVE_GAP = 1e-6
+_NOISE = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,9 +160,26 @@ class Run:
 
 
 def _text(translation: Translation, solution: hybrid.Solution) -> str:
-    return protocol.solution_text(
-        translation.program.outputs, lambda term: solution[translation.operand(term)]
-    )
+    values = _tidied(translation.model, solution.values or ())
+
+    def value_of(term: Term) -> Any:
+        operand = translation.operand(term)
+        if isinstance(operand, hybrid.Variable):
+            return values[operand.index]
+        return operand.evaluate(values) if isinstance(operand, hybrid.Expression) else operand
+
+    return protocol.solution_text(translation.program.outputs, value_of)
+
+
+def _tidied(model: hybrid.Model, values: Sequence[float]) -> Sequence[float]:
+    """The LP's safety margins leave 4.499999998 for 4.5. Such noise goes, if that leaves an equal solution."""
+    tidy = [round(value, 6) if abs(round(value, 6) - value) < _NOISE else value for value in values]
+    if tidy == list(values) or not model.holds(tidy):
+        return values
+    if model.objective is None:
+        return tidy
+    before, after = model.objective.evaluate(values), model.objective.evaluate(tidy)
+    return tidy if abs(after - before) <= _NOISE * max(1, abs(before)) else values
 
 
 def _warn(message: str) -> None:

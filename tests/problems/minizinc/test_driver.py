@@ -64,6 +64,12 @@ def test_a_model_has_gecodes_solutions_or_its_optimum(minizinc, model):
 
 
 @needs_minizinc
+def test_continuous_values_are_printed_without_the_noise_of_the_lp(minizinc):
+    [solution], _ = answer(minizinc("dbs", MODELS / "depots.mzn", "--output-mode", "json"))
+    assert solution["flow"] == [[0, 0], [4.5, 0.75], [0, 4]]
+
+
+@needs_minizinc
 def test_globals_at_their_edges(minizinc):
     model = """include "globals.mzn";
         array[1..0] of var 1..3: none; array[2..4] of var 1..4: x; var 0..1: alone; var bool: tour;
