@@ -12,6 +12,7 @@ from hybrid.engine.incumbent import Incumbent
 from hybrid.flatten import flatten
 from hybrid.heuristics import restarts
 from problems import latin
+from tests.support import random_models
 
 
 def random_model(rng):
@@ -55,6 +56,18 @@ def test_restarts_alone_prove_the_optimum(seed, monkeypatch):
         assert engine.root_bound * objective.factor + objective.constant <= best + 1e-6
         heuristic.run(1)
     assert engine.objective * objective.factor + objective.constant == pytest.approx(best)
+
+
+@pytest.mark.parametrize("relaxation", ["auto", "none"])
+@pytest.mark.parametrize("seed", random_models.seeds(40))
+def test_restarts_at_the_root_of_any_model(seed, relaxation, monkeypatch):
+    """Small models never get past the tree's first turn, so here the restarts go first."""
+    run = restarts.Restarts.run
+    monkeypatch.setattr(restarts.Restarts, "run", lambda self, _: (run(self, 0), run(self, 50_000)))
+    for name in ("_LONG_FAILS", "_SHORT_FAILS", "_BELIEF_FAILS", "_TURN_EFFORT"):
+        monkeypatch.setattr(restarts, name, 1)
+    case = random_models.random_model(seed)
+    case.verify(hybrid.solve(case.model, relaxation=relaxation, seed=seed))
 
 
 def pigeons(count):
