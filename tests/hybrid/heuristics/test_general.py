@@ -1,0 +1,92 @@
+"""Each general heuristic on its own, at the root of models whose optimum SCIP knows."""
+
+import math
+
+import numpy as np
+import pytest
+
+import hybrid
+from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.incumbent import Incumbent
+from hybrid.flatten import flatten
+from hybrid.heuristics.decomposition import Decomposition
+from hybrid.heuristics.diving import Diving
+from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
+from hybrid.heuristics.restriction import RestrictedSearch
+from problems import gap
+
+
+def facilities(seed):
+    """Minimised with whole costs and no constant, so the flat objective is the user's."""
+    random, model = np.random.default_rng(seed), hybrid.Model()
+    opened = model.int_vars(12, 0, 1)
+    served = model.float_vars((12, 10), 0, 30)
+    model.add(served.sum(axis=0) == random.integers(5, 30, 10))
+    model.add(served.sum(axis=1) <= random.integers(25, 60, 12) * opened)
+    model.minimize(random.integers(80, 160, 12) @ opened + (random.integers(1, 9, (12, 10)) * served).sum())
+    return model
+
+
+def assignment(seed):
+    return gap.generate(4, 30, kind="c", seed=seed).model
+
+
+def prepared(model):
+    flat = flatten(model)
+    engine = Engine(flat, Settings(heuristics=False), Incumbent(flat, model.holds), lambda: math.inf)
+    engine.bounder.relaxation.separators.clear()
+    engine.prepare()
+    assert engine.incumbent.values is None
+    return engine
+
+
+def domains(engine):
+    return [engine.store.values(variable) for variable in np.flatnonzero(engine.model.integer).tolist()]
+
+
+@pytest.mark.parametrize("build", [facilities, assignment])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_restricted_search_finds_the_best_within_its_domains(build, seed):
+    model = build(seed)
+    engine = prepared(model)
+    integers = [variable for variable in model.variables if variable.integer]
+    fixed = integers[: 1 + len(integers) // 4]
+    with engine.aside():
+        for variable in fixed:
+            engine.store.assign(variable.index, variable.index % 2 + (len(fixed) > 4))
+        search = RestrictedSearch(engine)
+    while not search.finished:
+        search.run(1000)
+    model.add(variable == variable.index % 2 + (len(fixed) > 4) for variable in fixed)
+    assert engine.objective == pytest.approx(hybrid.solve(model, solver="scip").objective)
+
+
+@pytest.mark.parametrize("build", [facilities, assignment])
+@pytest.mark.parametrize("kind", [Diving, Decomposition])
+def test_a_heuristic_finds_a_good_solution_and_proves_nothing(kind, build):
+    model = build(0)
+    engine = prepared(model)
+    before = domains(engine), engine.root_bound, engine.nodes
+    heuristic = kind(engine)
+    for _ in range(5):
+        heuristic.run(20_000)
+    assert (domains(engine), engine.root_bound, engine.nodes) == before
+    assert not engine.is_settled
+    assert engine.objective <= 1.1 * hybrid.solve(model, solver="scip").objective
+
+
+def test_neighbourhood_search_mends_the_worst_solution():
+    model = facilities(0)
+    engine = prepared(model)
+    assert engine.complete(dict.fromkeys(range(12), 1))
+    optimum = hybrid.solve(model, solver="scip").objective
+    assert engine.objective > 1.3 * optimum
+    NeighbourhoodSearch(engine).run(200_000)
+    assert engine.objective <= 1.02 * optimum
+
+
+@pytest.mark.parametrize("strategy", ["dbs", "dfs"])
+def test_a_seed_repeats_the_search(strategy):
+    model = gap.generate(5, 40, kind="d").model
+    first, second = (hybrid.solve(model, strategy=strategy, node_limit=200, seed=3) for _ in range(2))
+    assert (first.values, first.stats.lp_iterations) == (second.values, second.stats.lp_iterations)
