@@ -74,7 +74,7 @@ class DBS:
 
     @property
     def single_tree(self) -> bool:
-        """Whether all the work is one tree of nodes, each divided once. A certificate needs that."""
+        """Whether all the work is one tree of nodes, each visited once. Enumeration needs that."""
         if isinstance(self.subproblem, DBS):
             return self.subproblem.single_tree
         return isinstance(self.subproblem, Labelling)
