@@ -44,6 +44,10 @@ class Logger:
         A segment needs no other, except that a node's branching must come before its visits.
         """
         self._write_best()
+        if self.engine.is_settled:
+            # Whoever hears that the root is closed gets the reason, even if earlier segments were lost.
+            self._follow([])
+            self._write('["up",0]\n')
         segment, self._segment = self._segment, None
         return b"" if segment is None else segment.finish()
 
@@ -97,7 +101,7 @@ class Logger:
             if engine.relaxation.bound > -math.inf:
                 duals = Snapshot(engine.relaxation).rounded()
         self._follow([])
-        self._write(duals._replace(windows=engine.model.constraints.index(windows)))
+        self._infer(duals._replace(windows=engine.model.constraints.index(windows)))
         self.closed()
 
     def branched(self, node: Node, children: Sequence[Node]) -> None:

@@ -1,0 +1,148 @@
+"""`python -m benchmarks proofs`: the size of certificates, and the time to write and to check them."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple, TypeVar
+
+import dbs_check
+import hybrid
+import problems
+from benchmarks.paper import replace_part
+from problems.comparison import same_value
+from problems.output import check_writable, printable, write_text
+
+__all__ = ["main"]
+
+_TABLE_1 = ("gr17", "gr21", "gr24", "fri26", "bayg29", "bays29", "dantzig42", "swiss42", "hk48", "brazil58")
+INSTANCES = (
+    *(f"tsp/{name}.tsp" for name in (*_TABLE_1, "kroA100", "ch130", "kroA200")),
+    "atsp/ftv70.atsp",
+    "tsptw/AFG/rbg020a.tw",
+    "gap/chu1997/c05100",
+    *(f"mip/{name}.mps" for name in ("p0033", "p0201", "lseu", "egout")),
+    "mip/extra/stein27_inf.lp",
+)
+MOST_OVERHEAD, MOST_CHECKING = 1.5, 5.0
+_PART = "proofs"
+
+Outcome = TypeVar("Outcome")
+
+
+class Disagreement(Exception):
+    """What was verified is not what the solver reported."""
+
+
+class Measurement(NamedTuple):
+    name: str
+    is_tour: bool
+    status: str
+    nodes: int
+    size: int
+    plain: float
+    logging: float
+    checking: float
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks proofs", description=__doc__)
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="instances (default: a selection of the public ones)")
+    add("--data", default=os.environ.get("DBS_DATA"), metavar="FOLDER", help="default: $DBS_DATA")
+    add("--repeats", type=int, default=3, metavar="N", help="each time is the median of N (default: 3)")
+    add("--seconds", type=float, default=60.0, metavar="S", help="the time limit of each solve (default: 60)")
+    add("--output", type=Path, metavar="FILE.md", help="a page whose marked table is replaced")
+    arguments = parser.parse_args(argv)
+    if not (arguments.files or arguments.data):
+        parser.error("name some instance files, or their folder with --data or DBS_DATA")
+    if arguments.repeats < 1 or not arguments.seconds > 0:
+        parser.error("--repeats and --seconds must be positive")
+    files = arguments.files or [str(Path(arguments.data, name)) for name in INSTANCES]
+    try:
+        if arguments.output:
+            check_writable(arguments.output)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "proof")
+            rows = [_measure(file, path, arguments.repeats, arguments.seconds) for file in files]
+        content = _table(rows, arguments.repeats)
+        print(content)
+        if arguments.output:
+            _write(arguments.output, content)
+    except (problems.InputError, OSError, Disagreement) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1 if isinstance(error, Disagreement) else 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _timed(work: Callable[[], Outcome]) -> tuple[Outcome, float]:
+    started = time.process_time()
+    outcome = work()
+    if isinstance(outcome, hybrid.Result) and outcome.interrupted:
+        raise KeyboardInterrupt
+    return outcome, time.process_time() - started
+
+
+def _measure(file: str, path: Path, repeats: int, limit: float) -> Measurement:
+    model, name = problems.read(file).model, Path(file).stem
+    # Modules that load on first use must not be charged to the first measurement.
+    _timed(lambda: hybrid.solve(model, node_limit=1, time_limit=min(limit, 1), proof=path))
+    times = []
+    for _ in range(repeats):
+        plain, plain_time = _timed(lambda: hybrid.solve(model, time_limit=limit))
+        logged, logged_time = _timed(lambda: hybrid.solve(model, time_limit=limit, proof=path))
+        try:
+            verdict, checking_time = _timed(lambda: dbs_check.check(path))
+        except dbs_check.Rejected as error:
+            raise Disagreement(f"{name}: the certificate was rejected: {error}") from None
+        for result in (logged, plain) if plain.status == logged.status == "optimal" else (logged,):
+            objectives = float(verdict.objective or 0), result.objective or 0
+            if verdict.status != result.status or not same_value(*objectives):
+                raise Disagreement(
+                    f"{name}: verified {verdict.status} {objectives[0]}, and solved as {result}"
+                )
+        times.append((plain_time, logged_time, checking_time))
+    is_tour = any(isinstance(constraint, hybrid.Circuit) for constraint in model.constraints)
+    medians = map(median, zip(*times, strict=True))
+    return Measurement(name, is_tour, verdict.status, logged.stats.nodes, path.stat().st_size, *medians)
+
+
+def _table(rows: Sequence[Measurement], repeats: int) -> str:
+    lines = [
+        "| instance | verified | nodes | size, kB | solve, s | with proof, s | ratio | check, s | check / solve |",
+        "|---|---|" + "--:|" * 7,
+    ]
+    for row in rows:
+        name = "".join(c if c.isalnum() or c in "._-" else " " for c in printable(row.name))
+        lines.append(
+            f"| {name} | {row.status} | {row.nodes:,} | {row.size / 1000:,.1f} | {row.plain:.3f} | {row.logging:.3f} "
+            f"| {row.logging / row.plain:.2f} | {row.checking:.3f} | {row.checking / row.plain:.2f} |"
+        )
+    notes = [
+        f"Processor seconds, the median of {repeats}, without reading the instance or starting Python; "
+        f"{platform.machine()}, Python {platform.python_version()}. Both ratios are to the solve without a proof."
+    ]
+    if tours := [row for row in rows if row.is_tour]:
+        overhead = sum(row.logging <= MOST_OVERHEAD * row.plain for row in tours)
+        checking = sum(row.checking <= MOST_CHECKING * row.plain for row in tours)
+        notes.append(
+            f"Of {len(tours)} tours without time windows, {overhead} meet the target of {MOST_OVERHEAD:g} for solving "
+            f"with a proof, and {checking} that of {MOST_CHECKING:g} for checking."
+        )
+    return "\n".join([*lines, "", *notes])
+
+
+def _write(path: Path, content: str) -> None:
+    page = path.read_text(encoding="utf-8") if path.exists() else "# Proofs\n"
+    if f"<!-- /{_PART} -->" not in page:
+        page += f"\n<!-- {_PART} -->\n<!-- /{_PART} -->\n"
+    write_text(path, replace_part(page, _PART, content))
