@@ -33,7 +33,7 @@ class DBS:
         stop: Ends the search early, when it returns True.
         frontier_limit: With this many nodes open, the search finishes each selected node depth-first.
         discrepancy_bound: Use the discrepancy bound where it holds: under a static two-way partition.
-        decompose: Whether the solver may also search the good subdomains apart, for early solutions.
+        decompose: Whether the solver may also search the good subdomains apart, and run restarts.
             By default it may where the tree is that of `DBS()`.
     """
 

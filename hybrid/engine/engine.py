@@ -43,7 +43,7 @@ class Settings:
     edges: Whether symmetric tours may use edge columns. Only the engine's own split branches on them.
     certifying: Whether to keep to inferences that a certificate can hold.
     enumerating: Whether every solution is wanted: leaves go to `Engine.leaves`, and nothing dominates.
-    decompose: Whether the good subdomains are also searched apart, for early solutions.
+    decompose: Whether the good subdomains are also searched apart, and restarts take turns with the tree.
     nested: Whether this search serves a heuristic of another, and so starts none of its own.
     """
 

@@ -73,7 +73,7 @@ def luby() -> Iterator[int]:
 
 
 class Restarts(Heuristic):
-    """Its nodes and fails count as the engine's."""
+    """The one heuristic that can also prove. Its nodes and fails count as the engine's."""
 
     def __init__(self, engine: Engine) -> None:
         self.engine, self.store = engine, engine.store
