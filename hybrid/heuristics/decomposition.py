@@ -71,7 +71,7 @@ class Decomposition(Heuristic):
             self.reward()
         patience = _FIRST_PATIENCE * 2**self.discrepancy
         if search.finished or search.spent > self._last_success + patience:
-            if not search.finished and not search.improvements:
-                self.penalise(0.5)
+            if not search.improvements and self.engine.incumbent.values is not None:
+                self.penalise(0.8 if search.finished else 0.5)
             self._search = None
             self.discrepancy += 1

@@ -15,7 +15,7 @@ from hybrid.lp.pseudo_costs import rank
 from relaxations.arrays import Floats, Ints
 
 _LEAST_EFFORT = 2_000
-_RULES = ("locks", "upwards", "guided", "pseudo-costs", "nearest")
+_RULES = ("upwards", "locks", "guided", "pseudo-costs", "nearest")
 _MOST_BACKTRACKS = 10
 
 
@@ -47,8 +47,11 @@ class Diving(Heuristic):
         self.dives += 1
         if engine.objective < objective:
             self.reward(most=0.3)
+        elif objective < math.inf or self.dives > 2 * len(_RULES) or self.until_solved:
+            self.penalise(0.8 if objective < math.inf else 0.9)
         else:
-            self.penalise(0.8 if objective < math.inf else 0.95)
+            # Until there is a solution nothing can be pruned, so each rule gets its chance soon.
+            self.reward(most=1.0)
 
     def _dive(self, rule: str, end: float) -> None:
         engine, store = self.engine, self.engine.store

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -33,7 +34,7 @@ class RestrictedSearch:
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        model, offset, entries = restricted(engine.model, engine.store)
+        model, offset, entries = restricted(engine.model, engine.store, engine.poll)
         self._relay = _Relay(model, engine, offset)
         settings = Settings(
             relaxation=engine.settings.relaxation,
@@ -99,7 +100,7 @@ class _Relay(Incumbent):
         return True
 
 
-def restricted(model: FlatModel, store: Store) -> tuple[FlatModel, Number, int]:
+def restricted(model: FlatModel, store: Store, poll: Callable[[], float]) -> tuple[FlatModel, Number, int]:
     """The model within the store's domains, the constant that its objective lost, and the terms read.
 
     Fixed variables leave the linear rows, and rows that can no longer fail leave the model.
@@ -115,6 +116,7 @@ def restricted(model: FlatModel, store: Store) -> tuple[FlatModel, Number, int]:
             copy.values[variable] = store.values(variable)
     entries = len(copy.lower)
     for constraint in model.constraints:
+        poll()
         if not isinstance(constraint, FlatLinear):
             copy.constraints.append(constraint)
             continue

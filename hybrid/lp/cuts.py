@@ -38,11 +38,13 @@ if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
 
 _FIRST_ROUNDS = 40
+_FREE_EFFORT = 1_000_000
+"""Beyond this, the first rounds may cost only a few times as much as the first LP."""
 _NESTED_ROUNDS = 4
 _LATER_ROUNDS = 3
 _MOST_CUTS_A_ROUND = 200
 _MOST_TABLEAU_ROWS = 100
-_MOST_PARALLEL = 0.9
+_MOST_PARALLEL = 0.8
 _MOST_STEPS_A_ROUND = 30_000_000
 _EFFORT_A_STEP = 0.01
 
@@ -62,6 +64,7 @@ class GeneralCuts:
         self.engine, self.relaxation = engine, relaxation
         self.rounds_left = _NESTED_ROUNDS if engine.settings.nested else _FIRST_ROUNDS
         self._open_columns = 0
+        self._first_effort = 0.0
 
     def separate(self, depth: int, integral: bool) -> None:
         relaxation, lp = self.relaxation, self.relaxation.lp
@@ -71,6 +74,10 @@ class GeneralCuts:
         if self.engine.nodes:
             is_smaller = open_columns < 0.9 * self._open_columns and not self.engine.settings.nested
             self.rounds_left = _LATER_ROUNDS if is_smaller else min(self.rounds_left, _LATER_ROUNDS)
+        else:
+            self._first_effort = self._first_effort or lp.effort
+            if self.engine.effort - self.engine.heuristic_effort > _FREE_EFFORT + 4 * self._first_effort:
+                self.rounds_left = 0
         if self.rounds_left <= 0:
             return
         self._open_columns = open_columns

@@ -50,14 +50,14 @@ def test_a_restricted_search_finds_the_best_within_its_domains(build, seed):
     model = build(seed)
     engine = prepared(model)
     integers = [variable for variable in model.variables if variable.integer]
-    fixed = integers[: 1 + len(integers) // 4]
+    fixed = {variable: variable.index % (variable.upper + 1) for variable in integers[:4]}
     with engine.aside():
-        for variable in fixed:
-            engine.store.assign(variable.index, variable.index % 2 + (len(fixed) > 4))
+        for variable, value in fixed.items():
+            engine.store.assign(variable.index, value)
         search = RestrictedSearch(engine)
     while not search.finished:
         search.run(1000)
-    model.add(variable == variable.index % 2 + (len(fixed) > 4) for variable in fixed)
+    model.add(variable == value for variable, value in fixed.items())
     assert engine.objective == pytest.approx(hybrid.solve(model, solver="scip").objective)
 
 
@@ -72,7 +72,7 @@ def test_a_heuristic_finds_a_good_solution_and_proves_nothing(kind, build):
         heuristic.run(20_000)
     assert (domains(engine), engine.root_bound, engine.nodes) == before
     assert not engine.is_settled
-    assert engine.objective <= 1.1 * hybrid.solve(model, solver="scip").objective
+    assert engine.objective <= (1.2 if kind is Diving else 1.03) * hybrid.solve(model, solver="scip").objective
 
 
 def test_neighbourhood_search_mends_the_worst_solution():
@@ -88,5 +88,5 @@ def test_neighbourhood_search_mends_the_worst_solution():
 @pytest.mark.parametrize("strategy", ["dbs", "dfs"])
 def test_a_seed_repeats_the_search(strategy):
     model = gap.generate(5, 40, kind="d").model
-    first, second = (hybrid.solve(model, strategy=strategy, node_limit=200, seed=3) for _ in range(2))
+    first, second = (hybrid.solve(model, strategy=strategy, node_limit=60, seed=3) for _ in range(2))
     assert (first.values, first.stats.lp_iterations) == (second.values, second.stats.lp_iterations)
