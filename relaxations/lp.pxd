@@ -16,8 +16,8 @@ cdef class LinearProgram:
     cdef readonly double[::1] values, duals, reduced_costs, activities, magnitude
     cdef readonly int32_t[::1] entry_row, entry_column, changed
     cdef dict options
-    cdef double[::1] column_size
-    cdef bint has_column_sizes
+    cdef double[::1] column_size, is_choice, least
+    cdef bint has_column_sizes, has_choices
 
     cpdef int set_bounds(self, int64_t column, double lower, double upper) except -1
     @cython.locals(column=int64_t)
@@ -29,6 +29,8 @@ cdef class LinearProgram:
     cdef _read_primal(self, solution)
     @cython.locals(row=int64_t, dual=double)
     cdef _read_duals(self, list duals, double scale)
+    @cython.locals(moved=bint, row=int64_t)
+    cdef bint _lower_choice_duals(self) noexcept
     @cython.locals(total=double, size=double, slack=double, term=double, limit=double, largest=double)
     cdef double _lagrangian_bound(self) except? -1
     cdef double _column_size(self, int64_t column) except -1

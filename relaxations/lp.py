@@ -85,6 +85,8 @@ class LinearProgram:
         self.is_ray = self.used_tolerance = self.is_strict = self.has_column_sizes = False
         self.costs = self.lower = self.upper = self.values = self.reduced_costs = np.zeros(0)
         self.row_lower = self.row_upper = self.duals = self.activities = np.zeros(0)
+        self.is_choice = self.least = np.zeros(0)
+        self.has_choices = False
         self.entry_value = self.magnitude = self.column_size = np.zeros(0)
         self.entry_row = self.entry_column = self.changed = np.zeros(0, np.int32)
 
@@ -176,8 +178,10 @@ class LinearProgram:
         self.row_upper = reshape(np.asarray(self.row_upper))
         self.duals = reshape(np.asarray(self.duals))
         self.activities = reshape(np.asarray(self.activities))
+        self.is_choice = reshape(np.asarray(self.is_choice))
         self.row_count = len(self.row_lower)
         self.shape += 1
+        self.least = np.zeros(self.row_count)
 
     def set_bounds(self, column: int, lower: float, upper: float) -> int:
         """Only bounds that differ go to HiGHS, in one call before the next solve."""
@@ -344,6 +348,30 @@ class LinearProgram:
             usable = self.row_lower[row] > -_INFINITY if dual > 0 else self.row_upper[row] < _INFINITY
             self.duals[row] = dual if usable and math.isfinite(dual) else 0.0
         self.bound = self._lagrangian_bound()
+        if self.has_choices and not self.is_ray and self._lower_choice_duals():
+            self.bound = self._lagrangian_bound()
+
+    def mark_choices(self, rows: list[int]) -> None:
+        """Say that each of these rows picks one of its 0-1 columns, and that no two of them share a column."""
+        np.asarray(self.is_choice)[rows] = 1
+        self.has_choices = self.has_choices or bool(rows)
+
+    def _lower_choice_duals(self) -> bool:
+        """Move what the chosen column's upper bound earns into the dual of its row.
+
+        The bound stays the same, and the other columns' reduced costs then tell what leaving the choice costs.
+        """
+        self.least[:] = 0
+        for entry in range(self.entry_count):
+            row, column = self.entry_row[entry], self.entry_column[entry]
+            if self.is_choice[row] and self.lower[column] < self.upper[column]:
+                self.least[row] = min(self.least[row], self.reduced_costs[column])
+        moved = False
+        for row in range(self.row_count):
+            if self.least[row] < -_DUAL_TOLERANCE / self.cost_scale:
+                self.duals[row] += self.least[row]
+                moved = True
+        return moved
 
     def _lagrangian_bound(self) -> float:
         """Also sets `reduced_costs`. `size` sums the magnitudes of all terms, which bounds the rounding error."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import Heuristic
+from hybrid.heuristics.assignment import AssignmentSearch
 from hybrid.heuristics.decomposition import Decomposition
 from hybrid.heuristics.diving import Diving
 from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
@@ -17,6 +18,11 @@ def general_heuristics(engine: Engine) -> list[Heuristic]:
         # Tours have a heuristic of their own, which only side constraints can defeat.
         return [Diving(engine, until_solved=True)] if engine.lp_brancher is not None else []
     found: list[Heuristic] = []
+    is_linear = (
+        engine.lp_is_exact and not engine.has_reals and relaxation is not None and not relaxation.owners
+    )
+    if relaxation is not None and is_linear and settings.decompose and not settings.nested:
+        found.append(AssignmentSearch(engine, relaxation))
     if engine.lp_brancher is not None and (engine.lp_is_exact or engine.model.objective is not None):
         found.append(Diving(engine))
     if engine.model.objective is not None and not settings.nested:

@@ -198,6 +198,8 @@ class Relaxation:
             )
             for row in rows:
                 row.columns = row.coefficients = ()
+            numbered = enumerate(rows, len(self.rows))
+            self.lp.mark_choices([position for position, row in numbered if row.witness[0] == "one"])
             self.rows += rows
             self._ages = np.concatenate([self._ages, [0 if row.removable else -math.inf for row in rows]])
             if any(row.condition for row in rows):

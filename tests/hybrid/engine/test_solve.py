@@ -140,7 +140,7 @@ def test_it_solves_after_the_user_ran_highs_on_two_threads():
     program = (
         "import highspy, hybrid; h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 2);"
         "h.minimize(h.addVariable()); m = hybrid.Model(); x = m.float_var(1.5, 9); m.add(x + m.bool_var() >= 3);"
-        "m.minimize(x); r = hybrid.solve(m); print(r.status, r.objective)"
+        "m.minimize(x); r = hybrid.solve(m); print(r.status, round(r.objective, 6))"
     )
     assert (
         subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout

@@ -1,0 +1,56 @@
+import math
+
+import numpy as np
+import pytest
+
+import hybrid
+from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.incumbent import Incumbent
+from hybrid.flatten import flatten
+from hybrid.heuristics.assignment import AssignmentSearch
+from problems import gap
+
+
+def first_attempts(model):
+    """The heuristic alone, after it has had its turn at the root."""
+    flat = flatten(model)
+    engine = Engine(flat, Settings(heuristics=False), Incumbent(flat, model.holds), lambda: math.inf)
+    assert engine.propagate()
+    search = AssignmentSearch(engine, engine.relaxation)
+    search.start()
+    return search, engine
+
+
+def boolean_model(problem, scale=1, least_jobs=0):
+    model = hybrid.Model()
+    does = model.bool_vars(problem.costs.shape)
+    model.add([job.sum() == 1 for job in does.T])
+    for agent, uses, capacity in zip(does, problem.uses, problem.capacities, strict=True):
+        model.add(agent @ (scale * uses + (scale > 1)) <= scale * capacity)
+        model.add(agent.sum() >= least_jobs)
+    model.minimize((problem.costs * does).sum())
+    return model
+
+
+@pytest.mark.parametrize("kind", "cde")
+@pytest.mark.parametrize("form", ["integers", "booleans", "large sizes"])
+def test_beliefs_come_close_to_the_lp_bound(kind, form):
+    problem = gap.generate(6, 120, kind=kind)
+    model = problem.model if form == "integers" else boolean_model(problem, 1 if form == "booleans" else 1000)
+    search, engine = first_attempts(model)
+    assert search.uses_beliefs
+    assert engine.objective <= 1.012 * engine.relaxation.bound
+
+
+def test_ejection_chains_alone_cope_with_rows_that_are_no_knapsacks():
+    search, engine = first_attempts(boolean_model(gap.generate(6, 60), least_jobs=9))
+    assert not search.uses_beliefs
+    assert engine.objective <= 1.1 * engine.relaxation.bound
+
+
+def test_it_retires_from_models_of_another_shape():
+    model = hybrid.Model()
+    x = model.int_vars(5, 0, 9)
+    model.add(np.arange(3, 8) @ x <= 41)
+    model.maximize(np.arange(5, 10) @ x)
+    assert first_attempts(model)[0].share == 0
