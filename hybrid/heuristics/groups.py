@@ -59,7 +59,9 @@ def choices_of(relaxation: Relaxation) -> Choices | None:
     good = ranked[is_good]
     option = np.full(lp.column_count, -1, np.int32)
     option[good] = np.arange(len(good))
-    live = (option[columns] >= 0) & (rows != group[columns])
+    least, most = (np.bincount(rows, part(entries, 0), lp.row_count) for part in (np.minimum, np.maximum))
+    can_break = (least < row_lower) | (most > row_upper)
+    live = (option[columns] >= 0) & (rows != group[columns]) & can_break[rows]
     if not live.any() or not rank.any():
         return None
     kept_rows, entry_row = np.unique(rows[live], return_inverse=True)
