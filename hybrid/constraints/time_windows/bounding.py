@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from branching import Node
+from hybrid.constraints.time_windows.annealing import anneal
 from hybrid.constraints.time_windows.costs import PathCosts
 from hybrid.constraints.time_windows.labelling import Guide, Outcome, label, widest
 from hybrid.constraints.time_windows.network import Mask, Network, Work, analyse, bitsets
@@ -20,9 +22,12 @@ if TYPE_CHECKING:
 _FIRST_EFFORT = 1_500_000
 _LEAST_EFFORT = 50_000
 _FIRST_WIDTH = 200
+_WIDENING = 5
 _NODE_WIDTH = 1000
-_ROUTES_A_ROUND = 20
+_LEAST_ASCENTS = 20
 _ROUTE_SHARE = 2.0
+_ANNEALING_SHARE = 1.5
+_LONGEST_ANNEALING = 1_000_000
 
 
 class LabellingStep:
@@ -35,13 +40,14 @@ class LabellingStep:
     def __init__(self, engine: Engine, windows: FlatTimeWindows, *, proves: bool) -> None:
         self.engine, self.windows, self.proves = engine, windows, proves
         is_alone = len(engine.model.constraints) <= 2
-        self.root_share = 0.3 if not proves else 6.0 if is_alone else 1.0
+        self.root_share = 0.3 if not proves else 10.0 if is_alone else 1.0
         self.node_share = 0.2
         self._root_credit = _FIRST_EFFORT if proves else _FIRST_EFFORT / 5
         self._node_credit = 0.0
         self._tree_effort = 0.0
         self._costs: PathCosts | None = None
         self._guide: Guide | None = None
+        self._path: list[int] | None = None
         self._arcs: Mask | None = None
         self._root_work: Work[None] | None = self._solve_root()
 
@@ -78,8 +84,14 @@ class LabellingStep:
         if network is None:
             return
         costs = self._costs = PathCosts(engine.model, self.windows.successors, network)
-        self._guide = yield from costs.reduced(network)
-        routes = None
+        reduced = self._guide = yield from costs.reduced(network)
+        if _is_loose(network):
+            # This is nearly a plain tour, which the LP is better at.
+            self._root_credit, self.root_share = (
+                min(self._root_credit, _LEAST_EFFORT),
+                min(self.root_share, 0.5),
+            )
+        routes, first_arcs = None, network.arcs
         width, most = _FIRST_WIDTH, widest(len(network.first))
         while network is not None:
             objective, effort = engine.objective, engine.effort
@@ -88,12 +100,20 @@ class LabellingStep:
                 return
             if engine.objective == objective and (outcome.is_exact or width == most):
                 return
+            effort = engine.effort - effort
+            if engine.settings.heuristics and (width > _FIRST_WIDTH or self._path is None):
+                # Arcs that no better tour takes may still lead the way to one.
+                yield from self._anneal(
+                    replace(network, arcs=first_arcs),
+                    reduced,
+                    min(_ANNEALING_SHARE * effort, _LONGEST_ANNEALING),
+                )
             if len(network.first) <= MOST_STOPS and not costs.is_flat and width > _FIRST_WIDTH:
                 routes = routes or RouteRelaxation(network, self._guide)
-                if not (yield from self._improve(routes, network, _ROUTE_SHARE * (engine.effort - effort))):
+                if not (yield from self._improve(routes, network, _ROUTE_SHARE * effort)):
                     return
             if not outcome.is_exact:
-                width = min(3 * width, most)
+                width = min(_WIDENING * width, most)
             network = yield from self._root_network()
 
     def _root_network(self) -> Work[Network | None]:
@@ -106,18 +126,19 @@ class LabellingStep:
             return None
         return network
 
+    def _anneal(self, network: Network, guide: Guide, effort: float) -> Work[None]:
+        path = yield from anneal(network, guide.costs, self._path, effort, self.engine.random)
+        if path is not None:
+            self._offer(path)
+
     def _improve(self, routes: RouteRelaxation, network: Network, effort: float) -> Work[bool]:
         """Better completion bounds and fewer arcs. False if that settles the root."""
         routes.restrict(network)
-        end, least = self.engine.effort + effort, routes.iterations + 10
-        while (self.engine.effort < end or routes.iterations < least) and not routes.has_converged():
+        end, least = self.engine.effort + effort, routes.iterations + _LEAST_ASCENTS
+        while (self.engine.effort < end or routes.iterations < least) and not routes.is_stuck(self._limit()):
             tour = yield from routes.ascend(self._limit())
             if tour is not None:
                 self._offer(tour)
-            if routes.iterations % _ROUTES_A_ROUND == 0:
-                yield from routes.sharpen(self._limit())
-            if not self._report(routes.bound):
-                return False
         yield from routes.sharpen(self._limit())
         self._guide, self._arcs = routes.guide, network.arcs & routes.arcs()
         return self._report(routes.bound)
@@ -176,7 +197,10 @@ class LabellingStep:
 
     def _offer(self, tour: list[int]) -> bool:
         successors = self.windows.successors
-        return self.engine.complete({successors[i]: j % len(successors) for i, j in pairwise(tour)})
+        is_better = self.engine.complete({successors[i]: j % len(successors) for i, j in pairwise(tour)})
+        if is_better:
+            self._path = tour
+        return is_better
 
     def _limit(self) -> int:
         assert self._costs is not None
@@ -199,3 +223,8 @@ class LabellingStep:
             )
             and self.engine.propagate()
         )
+
+
+def _is_loose(network: Network) -> bool:
+    """Whether the windows put hardly any two cities in order."""
+    return bool(network.precedences()[1:-1, 1:-1].mean() < 0.01)

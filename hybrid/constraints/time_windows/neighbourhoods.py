@@ -7,7 +7,7 @@ import numpy as np
 from relaxations.arrays import Ints
 
 _BITS = 62
-_MOST_NEIGHBOURS = 14
+_MOST_NEIGHBOURS = 9
 
 
 class Neighbourhoods:

@@ -15,7 +15,8 @@ class RouteTable:
 
     A path remembers a stop for as long as it is a neighbour of each stop since, and cannot return to one that it
     remembers. Every real path has a label that is no dearer, no later and remembers no more. A full bucket keeps
-    that true by merging its two dearest labels.
+    that true by merging its two dearest labels. If `is_rough` is set it drops one instead, which is a better
+    estimate but no bound.
 
     Run backward, with positions reversed and times negated, it bounds the cost of completing a path. Given such an
     `opposite` table, it keeps only what can be completed within `limit`, and narrows `alive` and `opens` to match.
@@ -50,7 +51,8 @@ class RouteTable:
         self.start[: origin + 1] = 0
         self.bucket = self.size
         self.end = 1
-        self.steps = self.merges = 0
+        self.is_rough = False
+        self.steps = 0
 
     def advance(self, steps: int) -> bool:
         """Fill buckets for about this many steps. True once all are filled."""
@@ -107,7 +109,8 @@ class RouteTable:
         return 0
 
     def _insert(self, cost: int, time: int, memory: int, parent: int) -> int:
-        first, end = int(self.start[self.bucket]), self.end
+        first = int(self.start[self.bucket])
+        end = self.end
         place = first
         while place < end and self.cost[place] <= cost:
             if self.time[place] <= time and not self.memory[place] & ~memory:
@@ -133,10 +136,23 @@ class RouteTable:
         )
         if kept - first < self.capacity:
             self.end = kept + 1
+        elif self.is_rough:
+            self._thin(first, kept)
         else:
             self.time[kept - 1] = min(self.time[kept - 1], self.time[kept])
             self.memory[kept - 1] &= self.memory[kept]
-            self.merges += 1
+        return 0
+
+    def _thin(self, first: int, last: int) -> int:
+        """Drop the label that gains the least time on those before it, but never the cheapest."""
+        earliest, least, doomed = self.time[first], _NEVER, last
+        for label in range(first + 1, last + 1):
+            gain = max(earliest - self.time[label], 0)
+            if gain <= least and (gain == 0 or label < last):
+                least, doomed = gain, label
+            earliest -= gain
+        for label in range(doomed, last):
+            self._move(label + 1, label)
         return 0
 
     def _move(self, source: int, target: int) -> int:

@@ -10,6 +10,7 @@ import pytest
 import hybrid
 import problems
 from hybrid.constraints.time_windows import bounding
+from hybrid.constraints.time_windows.annealing import anneal
 from hybrid.constraints.time_windows.costs import PathCosts
 from hybrid.constraints.time_windows.labelling import label
 from hybrid.constraints.time_windows.network import analyse
@@ -97,7 +98,8 @@ def test_routes_keep_every_tour_within_the_limit(seed):
     routes.capacity = case.rng.choice([1, 2, 32])
     for _ in range(3):
         for _ in range(4):
-            finish(routes.ascend(case.limit))
+            if not routes.is_stuck(case.limit):
+                finish(routes.ascend(case.limit))
         finish(routes.sharpen(case.limit))
         assert routes.bound <= case.best
     arcs = routes.arcs()
@@ -133,7 +135,12 @@ def random_problem(rng):
         model.add(side(successors, starts))
         tours = [pair for pair in tours if side(*pair)]
     objective, maximize = rng.choice(objectives), rng.random() < 0.3
-    (model.maximize if maximize else model.minimize)(objective(successors, starts))
+    goal = objective(successors, starts)
+    if objective is objectives[0] and rng.random() < 0.5:
+        total = model.int_var(-(10**4), 10**4)
+        model.add(total == goal + 7 if rng.random() < 0.5 else goal + 7 == total)
+        goal = total - 7
+    (model.maximize if maximize else model.minimize)(goal)
     return model, (max if maximize else min)((objective(*pair) for pair in tours), default=None)
 
 
@@ -169,3 +176,10 @@ def test_published_optima_are_proved_at_the_root(data, name):
         optimum = next(float(row["optimum"]) for row in csv.DictReader(file) if row["file"] == name)
     result = hybrid.solve(problems.read(data / "tsptw" / name).model, node_limit=1)
     assert (result.status, round(result.objective, 2)) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_annealing_finds_the_best_of_a_few_stops(seed):
+    case = next(case for case in map(Case, itertools.count(100 * seed)) if len(case.network.first) > 6)
+    path = finish(anneal(case.network, case.guide.costs, None, 20_000, np.random.default_rng(seed)))
+    assert (path, case.best) in [tour[:2] for tour in case.tours]
