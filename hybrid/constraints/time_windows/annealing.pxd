@@ -6,6 +6,7 @@ cdef int64_t _REACH
 @cython.final
 cdef class Annealer:
     cdef int64_t size
+    cdef public int64_t steps
     cdef public double weight, best_cost
     cdef int64_t[:, ::1] travel
     cdef double[:, ::1] costs

@@ -9,7 +9,8 @@ from relaxations.arrays import Floats, Ints
 
 _REACH = 32
 _TRIALS_A_STAGE = 5000
-_EFFORT_A_TRIAL = 0.07
+_EFFORT_A_TRIAL = 0.05
+_EFFORT_A_STEP = 0.004
 _COOLING = 20.0
 
 
@@ -27,6 +28,7 @@ class Annealer:
         self.time = np.zeros(self.size, np.int64)
         self.cost, self.lateness = np.zeros((2, self.size))
         self.weight, self.best_cost = 1.0, np.inf
+        self.steps = 0
         self._accept(1, 1)
 
     def run(self, draws: Ints, allowances: Floats) -> None:
@@ -69,6 +71,7 @@ class Annealer:
         for position in range(begin, self.size):
             if spare < 0:
                 return False
+            self.steps += 1
             head = self.trial[position] if position < end else self.path[position]
             time = max(time + self.travel[tail, head], self.first[head])
             if time > self.last[head]:
@@ -80,6 +83,7 @@ class Annealer:
         return bool(spare >= 0)
 
     def _accept(self, begin: int, end: int) -> int:
+        self.steps += self.size - begin
         for position in range(begin, end):
             self.path[position] = self.trial[position]
         for position in range(begin, self.size):
@@ -120,14 +124,16 @@ def anneal(
     )
     weight = annealer.weight = 1 / (1 + float(network.travel[path[: size - 1], path[1:]].mean()))
     yield 100 + 0.03 * size**2
-    stages = max(int(effort / (_EFFORT_A_TRIAL * _TRIALS_A_STAGE)), 2)
-    heat = 0.5 + 2 * random.random()
-    for stage in range(stages):
-        temperature = heat * _COOLING ** (-stage / (stages - 1))
+    heat, spent = 0.5 + 2 * random.random(), 0.0
+    while spent < effort:
+        temperature = heat * _COOLING ** (-spent / effort)
         draws = random.integers(0, 2**45, _TRIALS_A_STAGE)
+        annealer.steps = 0
         annealer.run(draws, temperature * random.standard_exponential(_TRIALS_A_STAGE))
         factor = 1.2 if annealer.is_late() else 0.8
         annealer.weight = min(max(factor * annealer.weight, weight / 100), weight * 10**6)
-        yield _EFFORT_A_TRIAL * _TRIALS_A_STAGE
+        stage = _EFFORT_A_TRIAL * _TRIALS_A_STAGE + _EFFORT_A_STEP * annealer.steps
+        spent += stage
+        yield stage
     best: list[int] = np.asarray(annealer.best).tolist()
     return best if annealer.best_cost < np.inf else None

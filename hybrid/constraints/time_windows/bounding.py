@@ -226,5 +226,5 @@ class LabellingStep:
 
 
 def _is_loose(network: Network) -> bool:
-    """Whether the windows put hardly any two cities in order."""
-    return bool(network.precedences()[1:-1, 1:-1].mean() < 0.01)
+    """Whether there are many cities, and the windows put hardly any two of them in order."""
+    return len(network.first) > 40 and bool(network.precedences()[1:-1, 1:-1].mean() < 0.01)

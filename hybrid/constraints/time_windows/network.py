@@ -26,6 +26,7 @@ Mask = NDArray[np.bool_]
 
 NEVER = 2**60
 _MOST_STOPS_FOR_CUBIC_WORK = 400
+_DENSE = 0.7
 _ROUNDS = 3
 _BLOCK = 2**16
 
@@ -86,12 +87,14 @@ def analyse(windows: FlatTimeWindows, store: Store, within: Mask | None = None) 
         if not (_tighten_windows(network) and _tighten_windows(network)):
             return None
         network.arcs &= network.first[:, None] + network.travel <= network.last
-        network.arcs &= ~network.precedences().T
+        precedes = network.precedences()
+        network.arcs &= ~precedes.T
+        # Nor can an arc outlast the window of a stop that has to follow its tail.
+        network.arcs &= network.first <= np.where(precedes, network.last, NEVER).min(axis=1)[:, None]
         yield 100 + 0.04 * size**2
-        if size > _MOST_STOPS_FOR_CUBIC_WORK:
-            break
-        yield from _remove_blocking_arcs(network)
-        if np.count_nonzero(network.arcs) > 0.7 * arcs:
+        if np.count_nonzero(network.arcs) * size <= _MOST_STOPS_FOR_CUBIC_WORK**3:
+            yield from _remove_blocking_arcs(network)
+        if size > _MOST_STOPS_FOR_CUBIC_WORK or np.count_nonzero(network.arcs) > 0.7 * arcs:
             break
     return network if network.arcs[:-1].any(axis=1).all() and network.arcs[:, 1:].any(axis=0).all() else None
 
@@ -110,18 +113,30 @@ def _read(windows: FlatTimeWindows, store: Store) -> Network:
 
 
 def _find_distances(network: Network) -> Work[None]:
-    """By Floyd and Warshall. In a large network, a detour is only charged for its first and last arcs."""
+    """By Floyd and Warshall. In a large, dense network a detour is only charged for its first and last arcs."""
     distance = np.where(network.arcs, network.travel, NEVER)
-    size = len(distance)
-    if size > _MOST_STOPS_FOR_CUBIC_WORK:
-        np.minimum(distance, distance.min(axis=1)[:, None] + distance.min(axis=0), out=distance)
-    else:
-        for stop in range(1, size - 1):
-            np.minimum(distance, distance[:, stop, None] + distance[stop], out=distance)
-            if stop % 16 == 1:
-                yield 16 * (3 + 0.0015 * size**2)
     np.fill_diagonal(distance, 0)
-    network.distance = distance
+    size = len(distance)
+    if size > _MOST_STOPS_FOR_CUBIC_WORK and network.arcs.mean() > _DENSE:
+        steps = np.where(network.arcs, network.travel, NEVER)
+        network.distance = np.minimum(distance, steps.min(axis=1)[:, None] + steps.min(axis=0))
+        return
+    # In order of time, few stops that lead to one come after it, so only a corner of the matrix can change.
+    order = np.argsort(network.first + network.last, kind="stable")
+    distance = distance[np.ix_(order, order)]
+    effort = 0.0
+    for stop in range(size):
+        rows, columns = size, 0
+        if size > 100:
+            rows = size - int((distance[::-1, stop] < NEVER).argmax())
+            columns = int((distance[stop] < NEVER).argmax())
+        corner = distance[:rows, columns:]
+        np.minimum(corner, distance[:rows, stop, None] + distance[stop, columns:], out=corner)
+        effort += 5 + 0.0015 * corner.size
+        if effort > 1000 or stop == size - 1:
+            yield effort
+            effort = 0.0
+    network.distance[np.ix_(order, order)] = distance
 
 
 def _tighten_windows(network: Network) -> bool:

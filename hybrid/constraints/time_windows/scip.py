@@ -27,14 +27,15 @@ def add_time_windows(translation: Translation, windows: FlatTimeWindows) -> None
         return
     if max(latest) > _LONGEST_HORIZON:
         translation.check(windows)
-    # A power of two, so that dividing by it rounds nothing.
-    unit = 1 if windows.starts else 1 << (max(latest) // _LONGEST_HORIZON).bit_length()
+    # SCIP loses solutions on rows with big-Ms in the millions. Dividing by a power of two rounds nothing.
+    unit = 1 << (max(latest) // _LONGEST_HORIZON).bit_length()
     times = [
         Form({translation.new_variable(low / unit, high / unit, integer=False): 1})
         for low, high in zip(earliest, latest, strict=True)
     ]
     waits = [
-        _pin(translation, times[city], start, earliest[city]) for city, start in enumerate(windows.starts)
+        _pin(translation, times[city], start, earliest[city], unit)
+        for city, start in enumerate(windows.starts)
     ]
     for tail, variable in enumerate(windows.successors):
         departure, first, last = (times[tail], earliest[tail], latest[tail]) if tail else (Form(), 0, 0)
@@ -49,11 +50,11 @@ def add_time_windows(translation: Translation, windows: FlatTimeWindows) -> None
                 translation.require(wait - waits[head], upper=0, condition=Literal(arc))
 
 
-def _pin(translation: Translation, time: Form, start: int, earliest: int) -> Form:
+def _pin(translation: Translation, time: Form, start: int, earliest: int, unit: int) -> Form:
     """Tie a time to its variable, and return the wait before it, which is zero unless the window just opens."""
-    translation.require(time - Form({start: 1}), 0, 0)
-    wait = Form({translation.new_variable(0, earliest, integer=False): 1})
+    translation.require(time * unit - Form({start: 1}), 0, 0)
+    wait = Form({translation.new_variable(0, earliest / unit, integer=False): 1})
     is_early = Literal(translation.new_variable())
-    translation.require(time, upper=earliest, condition=is_early)
+    translation.require(time, upper=earliest / unit, condition=is_early)
     translation.require(wait, upper=0, condition=is_early.negated())
     return wait

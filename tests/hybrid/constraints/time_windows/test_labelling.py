@@ -16,6 +16,7 @@ from hybrid.constraints.time_windows.labelling import label
 from hybrid.constraints.time_windows.network import analyse
 from hybrid.constraints.time_windows.penalties import RouteRelaxation
 from hybrid.flatten import flatten
+from problems.tsptw import generate
 from tests.support.harness import posted
 from tests.support.timed_tours import length, random_times, timed_model, timely_tours
 
@@ -79,6 +80,7 @@ class Case:
 def test_the_network_keeps_every_tour(seed, monkeypatch):
     if seed % 3 == 0:
         monkeypatch.setattr("hybrid.constraints.time_windows.network._MOST_STOPS_FOR_CUBIC_WORK", 0)
+        monkeypatch.setattr("hybrid.constraints.time_windows.network._DENSE", 0)
     case = Case(seed)
     network = case.network
     precedes, (opens, closes) = network.precedences(), network.windows_by_position()
@@ -183,3 +185,23 @@ def test_annealing_finds_the_best_of_a_few_stops(seed):
     case = next(case for case in map(Case, itertools.count(100 * seed)) if len(case.network.first) > 6)
     path = finish(anneal(case.network, case.guide.costs, None, 20_000, np.random.default_rng(seed)))
     assert (path, case.best) in [tour[:2] for tour in case.tours]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_completion_bounds_change_no_optimum_beyond_one_word_of_stops(seed):
+    instance = generate(130, width=24, seed=seed)
+    flat = flatten(instance.model)
+    store, windows = posted(flat), flat.constraints[-1]
+    assert store.propagate()
+    network = finish(analyse(windows, store))
+    costs = PathCosts(flat, windows.successors, network)
+    guide = finish(costs.reduced(network))
+    plain = finish(label(network, guide, costs.dearest, 10**5))
+    assert plain.is_exact
+    assert instance.verify(plain.tours[0][:-1]) == plain.bound / costs.scale * flat.objective.factor
+    routes = RouteRelaxation(network, guide)
+    for _ in range(10):
+        finish(routes.ascend(plain.bound))
+    finish(routes.sharpen(plain.bound))
+    assert guide.offset < routes.bound <= plain.bound
+    assert finish(label(network, routes.guide, plain.bound, 10**5)).tours

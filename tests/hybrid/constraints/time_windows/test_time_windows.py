@@ -44,7 +44,7 @@ def test_every_solution_once(seed):
     assert sorted(found) == sorted(timely_tours(*times))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(36))
 def test_scip_agrees_with_enumeration(seed):
     rng = random.Random(seed)
     times = [part * (1, 1, 10**5)[seed % 3] for part in random_times(rng, rng.randint(2, 6))]
