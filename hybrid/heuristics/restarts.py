@@ -36,7 +36,7 @@ _LABELLING_KINDS = {"alldifferent", "not_equal", "table", "inverse", "circuit"}
 _MOST_BELIEF_EDGES = 4_000_000
 _MOST_ROOT_SWEEPS = 500
 _TURN_EFFORT, _TURN_OVERHEAD, _LEAF_EFFORT = 20_000, 200, 10
-_SHORT_WEIGHT, _BELIEF_WEIGHT = 1.0, 12.0
+_SHORT_WEIGHT, _LABELS_WEIGHT, _BELIEF_WEIGHT = 1.0, 5.0, 12.0
 _LONG_FAILS, _SHORT_FAILS, _BELIEF_FAILS = 100, 30, 5
 _LONG_WEIGHTS = {WEIGHTED: 2.5, CONFLICT: 0.5}
 _MOST_SHARE = 25.0
@@ -205,7 +205,12 @@ class Restarts(Heuristic):
     def _open_lanes(self) -> list[Lane]:
         constraints = self.engine.model.constraints
         lanes = [Lane(self._short_attempts(), _SHORT_WEIGHT)]
-        lanes += [Lane(self._long_attempts(order), weight) for order, weight in _LONG_WEIGHTS.items()]
+        for order, weight in _LONG_WEIGHTS.items():
+            lanes.append(Lane(self._long_attempts(self._conflict_guide(), order), weight))
+        if self._conflict_guide().has_ranges and 2 * (self.engine.sizes == 2).sum() > self.store.count:
+            # Where most variables are Booleans, such as the orders of tasks, they tend to settle the ranges.
+            guide = self._conflict_guide(labels_first=True)
+            lanes.append(Lane(self._long_attempts(guide, WEIGHTED), _LABELS_WEIGHT))
         sizes = self.engine.sizes
         # With many values to spare, all are about equally likely.
         counted = [
@@ -224,7 +229,7 @@ class Restarts(Heuristic):
     def _descend(self, guide: Guide) -> Descent:
         return Descent(guide, self.nogoods, self.engine.limit, self._on_leaf)
 
-    def _conflict_guide(self) -> ConflictGuide:
+    def _conflict_guide(self, *, labels_first: bool = False) -> ConflictGuide:
         model, sizes = self.engine.model, self.engine.sizes
         costs = model.objective.total if model.objective else LinearSum()
         is_label = sizes <= 8
@@ -235,10 +240,12 @@ class Restarts(Heuristic):
         is_label &= np.asarray(self.store.first_word) >= 0
         # Among the variables that flattening adds, only the truth values stand for choices.
         is_first = (sizes > 1) & ((np.arange(len(sizes)) < model.user_variables) | (sizes == 2))
+        if labels_first:
+            is_first &= is_label
         return ConflictGuide(self.store, is_first.nonzero()[0].tolist(), is_label.astype(np.uint8), costs)
 
-    def _long_attempts(self, order: int) -> Iterator[Attempt]:
-        engine, guide = self.engine, self._conflict_guide()
+    def _long_attempts(self, guide: ConflictGuide, order: int) -> Iterator[Attempt]:
+        engine = self.engine
         for index in count():
             guide.restart(order, engine.random, target=engine.incumbent.values)
             descent = self._descend(guide)

@@ -70,6 +70,29 @@ def test_restarts_at_the_root_of_any_model(seed, relaxation, monkeypatch):
     case.verify(hybrid.solve(case.model, relaxation=relaxation, seed=seed))
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_restarts_alone_sequence_a_machine(seed):
+    rng = random.Random(seed)
+    release, duration, weight = ([rng.randint(1, most) for _ in range(6)] for most in (60, 20, 9))
+    model = hybrid.Model()
+    starts = model.int_vars(6, release, 200)
+    model.add(hybrid.NoOverlap(starts, duration))
+    model.minimize(np.array(weight) @ starts)
+
+    def cost(order):
+        time = total = 0
+        for task in order:
+            start = max(time, release[task])
+            time, total = start + duration[task], total + weight[task] * start
+        return total
+
+    engine, heuristic = restarts_alone(model, seed=seed)
+    while not engine.is_settled:
+        heuristic.run(20_000)
+    best = min(map(cost, itertools.permutations(range(6))))
+    assert engine.objective * engine.model.objective.factor == best
+
+
 def pigeons(count):
     model = hybrid.Model()
     for first, second in itertools.combinations(model.int_vars(count, 1, count - 1), 2):
