@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from branching.checks import check_count
 from branching.node import Decision, InRange, InSet, Node, NotInSet
 
+__all__ = ["SyntheticTree"]
+
 Leaf = tuple[int, ...]
 
 

@@ -72,7 +72,9 @@ def test_a_heuristic_finds_a_good_solution_and_proves_nothing(kind, build):
         heuristic.run(20_000)
     assert (domains(engine), engine.root_bound, engine.nodes) == before
     assert not engine.is_settled
-    assert engine.objective <= (1.2 if kind is Diving else 1.03) * hybrid.solve(model, solver="scip").objective
+    assert (
+        engine.objective <= (1.2 if kind is Diving else 1.03) * hybrid.solve(model, solver="scip").objective
+    )
 
 
 def test_neighbourhood_search_mends_the_worst_solution():

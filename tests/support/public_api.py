@@ -1,0 +1,86 @@
+"""Lists the public API, a line for each name, parameter and flag. Run it to rewrite tests/public_api.txt."""
+
+import argparse
+import inspect
+from enum import Enum
+from importlib import import_module
+from pathlib import Path
+
+PINNED = Path(__file__).parents[1] / "public_api.txt"
+MODULES = [
+    "hybrid", "hybrid.plots", "branching", "branching.theory", "branching.synthetic", "problems", "problems.tours",
+    "problems.tsptw", "problems.latin", "problems.gap", "problems.mip", "problems.report", "problems.cli", "dbs_check",
+]  # fmt: skip
+# Expressions also have methods for the flattener, so only the documented ones are pinned.
+EXPRESSION_MEMBERS = {
+    "evaluate",
+    "implies",
+    "test",
+    "propagate",
+    "separate",
+    "index",
+    "name",
+    "lower",
+    "upper",
+}
+# Shared between our own modules, and not described in the manual.
+INTERNAL = {"passed", "is_broadening", "static_partition", "search", "divide", "own_split", "single_tree"}
+# The solver makes these; users only receive them.
+RECEIVED = {"Expression", "Variable", "Constraint", "Domain", "Point", "Status"}
+
+
+def parameters(name, function):
+    try:
+        found = inspect.signature(function).parameters.values()
+    except ValueError:
+        return
+    for position, parameter in enumerate(each for each in found if each.name != "self"):
+        place = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else f"position {position}"
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        yield f"{name}({parameter.name}{default}) {place}"
+
+
+def members(name, kind):
+    is_expression = issubclass(kind, import_module("hybrid").Expression)
+    for member, value in vars(kind).items():
+        if member in EXPRESSION_MEMBERS or not (
+            is_expression or member in INTERNAL or member.startswith("_")
+        ):
+            yield f"{name}.{member}"
+            if inspect.isfunction(value) and not issubclass(kind, Enum):
+                yield from parameters(f"{name}.{member}", value)
+
+
+def flags(name, parser):
+    for action in parser._actions:
+        yield from (f"{name} {flag}" for flag in action.option_strings)
+        for choice in action.choices or ():
+            yield f"{name} {(action.option_strings or [action.dest])[-1]} {choice}"
+            if isinstance(action, argparse._SubParsersAction):
+                yield from flags(f"{name} {choice}", action.choices[choice])
+
+
+def lines():
+    found = set()
+    for module in map(import_module, MODULES):
+        for name in module.__all__:
+            value, full = getattr(module, name), f"{module.__name__}.{name}"
+            found.add(full)
+            is_protocol = getattr(value, "_is_protocol", False)
+            if (
+                (inspect.isclass(value) or inspect.isfunction(value))
+                and name not in RECEIVED
+                and not is_protocol
+            ):
+                found.update(parameters(full, value))
+            if inspect.isclass(value):
+                found.update(members(full, value))
+    for command, (module, _) in import_module("problems.cli").COMMANDS.items():
+        parser = argparse.ArgumentParser(add_help=False)
+        import_module(module).add_arguments(parser)
+        found.update(flags(f"dbs {command}", parser))
+    return found
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(sorted(lines())) + "\n", "utf-8")
