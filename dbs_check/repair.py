@@ -8,12 +8,25 @@ from fractions import Fraction
 from dbs_check.domains import Domains
 from dbs_check.duals import Multipliers
 from dbs_check.model import Model
+from dbs_check.reading import Exact
+from dbs_check.sums import Weights
 
 _MOST_WORK = 300_000
+_FAR = 10**6
 _SLOPE = -1
 
 Equation = dict[int, Fraction]
 """The coefficient of each multiplier's change, by position. Together they must make up the entry `_SLOPE`."""
+
+
+def needs_repair(model: Model, weights: Weights) -> bool:
+    return any(slope and _is_open(model, weights.domains, x, slope) for x, slope in weights.slopes.items())
+
+
+def _is_open(model: Model, domains: Domains, x: int, slope: Exact) -> bool:
+    """Whether the variable is unbounded where the slope leads. A derived bound that is far away is as bad."""
+    stated, derived = (each.lower[x] if slope > 0 else each.upper[x] for each in (model.domains, domains))
+    return type(stated) is float and abs(derived) > _FAR
 
 
 def repaired(model: Model, domains: Domains, scale: int, multipliers: Multipliers) -> tuple[int, Multipliers]:
@@ -34,7 +47,7 @@ def _equations(model: Model, domains: Domains, scale: int, multipliers: Multipli
     totals = [(_SLOPE, model.total), *enumerate(row.total for row, _ in multipliers)]
     for place, total in totals:
         for x, coefficient in total.terms:
-            if coefficient and (domains.lower[x] == -math.inf or domains.upper[x] == math.inf):
+            if coefficient and (_is_open(model, domains, x, 1) or _is_open(model, domains, x, -1)):
                 column = columns.setdefault(x, {})
                 column[place] = column.get(place, 0) + Fraction(coefficient, total.denominator)
     equations = []

@@ -22,7 +22,7 @@ from dbs_check.duals import Lagrangian, Multipliers
 from dbs_check.model import Allowance, Model
 from dbs_check.paths import exhaust
 from dbs_check.reading import Bound, Rejected, index, indices, integer, integers, items, require
-from dbs_check.repair import repaired
+from dbs_check.repair import needs_repair, repaired
 from dbs_check.rows import RULES, Row
 from dbs_check.windows import TimeWindows
 
@@ -197,8 +197,9 @@ class Tree:
 
     def _apply_duals(self, scale: int, multipliers: Multipliers) -> None:
         function = Lagrangian(self.model, self.domains, scale, multipliers, self.by_edges)
-        if function.weights.unbounded and multipliers:
+        if multipliers and needs_repair(self.model, function.weights):
             scale, multipliers = repaired(self.model, self.domains, scale, multipliers)
+            self._bound_and_filter(function)
             function = Lagrangian(self.model, self.domains, scale, multipliers, self.by_edges)
             self.lost_bound |= bool(function.weights.unbounded)
         self._bound_and_filter(function)

@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from branching import Node
+from hybrid.flat import Number
 from hybrid.lp.relaxation import Relaxation
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ class Bounder:
             integral = not relaxation.columns.fractional()
             if self._grow(node.depth, integral, objectives):
                 continue
-            if integral and engine.takes_lp_solutions and engine.complete(relaxation.assignment()):
+            if integral and engine.takes_lp_solutions and engine.complete(self._solution()):
                 self._idle = 0
                 if relaxation.bound > engine.cutoff:
                     break
@@ -63,6 +64,16 @@ class Bounder:
                 return True
         self._idle = 0
         return False
+
+    def _solution(self) -> dict[int, Number]:
+        """With every continuous variable, or completing it would solve another LP and replace this one's bound.
+
+        A column that has left the LP is zero for good.
+        """
+        engine, values = self.engine, self.relaxation.assignment()
+        if engine.has_reals:
+            return {x: 0.0 for x, integer in enumerate(engine.model.integer) if not integer} | values
+        return values
 
     def _solve(self, node: Node) -> bool:
         engine, relaxation = self.engine, self.relaxation

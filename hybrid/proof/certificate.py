@@ -126,20 +126,24 @@ def _claim(flat: FlatModel, incumbent: Incumbent, bound: float) -> dict[str, Any
         return claim
     bounds: list[Fraction] = []
     if values is not None:
-        total = _exact_total(objective.total, values)
-        cutoff = total - 1 if objective.integral else min(_just_below(incumbent.cutoff), total)
+        total, room = _exact_total(objective.total, values), incumbent.objective - incumbent.cutoff
+        cutoff = total - 1 if objective.integral else min(_just_below(incumbent.cutoff, room / 5), total)
         claim.update(objective=str(total * objective.factor + objective.constant), cutoff=str(cutoff))
         bounds.append(total if objective.integral else cutoff)
     if math.isfinite(bound):
-        bounds.append(Fraction(math.ceil(bound)) if objective.integral else _just_below(bound))
+        bounds.append(
+            Fraction(math.ceil(bound))
+            if objective.integral
+            else _just_below(bound, 1e-9 * abs(bound) + 1e-11)
+        )
     if bound > -math.inf:
         claim["bound"] = str(min(bounds) * objective.factor + objective.constant)
     return claim
 
 
-def _just_below(value: float) -> Fraction:
-    """A short decimal at most a relative 1e-12 below the value."""
-    return Fraction(f"{value - 5e-13 * abs(value):.14g}")
+def _just_below(value: float, margin: float) -> Fraction:
+    """A short decimal. The margin is for the tiny slopes on unbounded columns, which our bounds leave out."""
+    return Fraction(f"{value - margin - 5e-13 * abs(value):.14g}")
 
 
 def _exact_total(total: LinearSum, values: Values) -> Fraction:
