@@ -27,7 +27,7 @@ def main(words: list[str]) -> int:
         description="Run suites. The same command again carries on a broken run.",
         epilog="suites:\n"
         + "".join(f"  {name:12}{suite.title}\n" for name, suite in SUITES.items())
-        + f"  {'all':12}every suite but quick\n\nother commands:\n"
+        + f"  {'all':12}every suite but quick and sweep\n\nother commands:\n"
         + "".join(f"  {name:12}{summary}\n" for name, summary in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from problems import gap, latin, tsptw
 from problems.tours import tsplib
+from problems.tours.tour import MAX_CITIES
 
 
 class Instance(NamedTuple):
@@ -67,8 +68,13 @@ def _written(folder: Path, name: str, text: str, known: str = "") -> Instance:
     return Instance(folder / name, known=known, proven=bool(known))
 
 
+def _cities(name: str) -> int:
+    """A TSPLIB file's name ends in its number of cities."""
+    return int(re.sub(r"\D", "", name))
+
+
 def _medium_tours(data: Path, _: Path) -> list[Instance]:
-    return listed(data, "tsp", lambda name: 70 <= int(re.sub(r"\D", "", name)) <= 280)
+    return listed(data, "tsp", lambda name: 70 <= _cities(name) <= 280)
 
 
 def _square(folder: Path, order: int, holes: int, balanced: bool) -> Instance:
@@ -87,6 +93,13 @@ def _windows(data: Path, _: Path) -> list[Instance]:
         return int(instance.path.read_text().split(maxsplit=1)[0]) - 1
 
     return [instance for instance in listed(data, "tsptw") if stops(instance) <= 125]
+
+
+def _everything(data: Path, _: Path) -> list[Instance]:
+    tours = listed(data, "tsp", lambda name: _cities(name) <= MAX_CITIES)
+    return tours + [
+        each for folder in ("atsp", "latin", "tsptw", "gap", "mip") for each in listed(data, folder)
+    ]
 
 
 def _quick(_: Path, folder: Path) -> list[Instance]:
@@ -121,5 +134,8 @@ SUITES = {
     "fnl4461": Suite(
         "4,461 cities", _matching("tsp", r"fnl4461\.tsp"), ("dbs",), limit=60, measure="quality"
     ),
+    "sweep": Suite(
+        "Every public instance, briefly, against its known optimum", _everything, ("dbs",), limit=2
+    ),
 }
-PUBLIC = [name for name in SUITES if name != "quick"]
+PUBLIC = [name for name in SUITES if name not in ("quick", "sweep")]
