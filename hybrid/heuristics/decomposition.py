@@ -18,19 +18,16 @@ class Decomposition(Heuristic):
     next by reduced cost. A level ends when it is exhausted, or has gone without a solution for too long.
     """
 
-    share = 1.0
+    share = 0.6
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self.discrepancy = 0
-        self._root: LPSolution | None = None
         self._search: RestrictedSearch | None = None
         self._last_success = 0.0
 
     def run(self, effort: float) -> None:
         engine = self.engine
-        if self._root is None and engine.guide is not None:
-            self._root = LPSolution(engine.guide)
         if effort < _LEAST_EFFORT:
             return
         end = engine.effort + effort
@@ -41,17 +38,16 @@ class Decomposition(Heuristic):
                 self._advance(self._search, end - engine.effort)
 
     def _open_level(self) -> None:
-        engine = self.engine
-        if self._root is None:
-            self.share = 0
-            return
-        width = (2**self.discrepancy - 1) * max(8, len(self._root.levels) // 50)
-        if engine.path:
-            engine.return_to(0)
-        engine.spend(200 + len(self._root.levels))
+        engine, relaxation = self.engine, self.engine.relaxation
+        assert relaxation is not None
+        engine.return_to(0)
         with engine.aside():
-            unfixed = int((engine.sizes - 1).clip(0, 100).sum())
-            if 2 * width > unfixed or not keep_good_subdomains(engine, self._root, width):
+            relaxation.solve(engine.cutoff)
+            root = LPSolution(relaxation)
+            engine.spend(200 + len(root.levels))
+            width = (2**self.discrepancy - 1) * max(8, len(root.levels) // 50)
+            choices = int((engine.sizes - 1).clip(0, 100).sum())
+            if not relaxation.solved or 2 * width > choices or not keep_good_subdomains(engine, root, width):
                 # What is left is about as hard as the whole problem.
                 self.share = 0
             elif engine.propagate():

@@ -92,3 +92,17 @@ def test_a_seed_repeats_the_search(strategy):
     model = gap.generate(5, 40, kind="d").model
     first, second = (hybrid.solve(model, strategy=strategy, node_limit=60, seed=3) for _ in range(2))
     assert (first.values, first.stats.lp_iterations) == (second.values, second.stats.lp_iterations)
+
+
+@pytest.mark.parametrize(("strategy", "decomposes"), [("dbs", True), ("dfs", False), ("lds", False)])
+def test_only_the_default_strategy_searches_the_good_subdomains_apart(monkeypatch, strategy, decomposes):
+    levels, advance = [], Decomposition._advance
+
+    def noting(self, *arguments):
+        levels.append(self.discrepancy)
+        advance(self, *arguments)
+
+    monkeypatch.setattr(Decomposition, "_advance", noting)
+    hybrid.solve(gap.generate(5, 40, kind="d").model, strategy=strategy, node_limit=40)
+    assert bool(levels) == decomposes
+    assert levels == sorted(levels)
