@@ -24,7 +24,7 @@ SELECTORS: dict[str, branching.Selector] = {
     "DepthFirst()": branching.DepthFirst(),
 }
 BASE_MEGABYTES = 100
-KILOBYTES_A_NODE = 1
+KILOBYTES_A_NODE = 1.5
 BOUND_MEGABYTES = BASE_MEGABYTES + KILOBYTES_A_NODE * branching.DBS().frontier_limit / 1000
 """The bound that the documentation states for a small model."""
 

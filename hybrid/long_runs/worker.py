@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import itertools
 import math
 import pickle
@@ -44,12 +45,22 @@ class Job:
     def pickled(self) -> bytes:
         import cloudpickle
 
+        stream = io.BytesIO()
+        pickler = cloudpickle.Pickler(stream)
+        if self.model is None:
+            # A custom constraint leads to its variables and so to their model, whose other parts it has no use for.
+            pickler.dispatch_table = {**pickler.dispatch_table, Model: _variables_only}
         try:
-            return bytes(cloudpickle.dumps(self))
+            pickler.dump(self)
         except (pickle.PicklingError, TypeError, ValueError, RuntimeError) as error:
             raise ModelError(
                 f"a plug-in or custom constraint cannot be sent to the workers: {error}"
             ) from error
+        return stream.getvalue()
+
+
+def _variables_only(model: Model) -> tuple[object, ...]:
+    return Model, (), {"variables": model.variables}
 
 
 @dataclass(frozen=True, kw_only=True)
