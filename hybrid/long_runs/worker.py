@@ -45,22 +45,23 @@ class Job:
     def pickled(self) -> bytes:
         import cloudpickle
 
+        needs_model = self.model is not None
+
+        class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+            def reducer_override(self, item: object) -> object:
+                """A custom constraint leads through its variables to their model, and has no use for the rest."""
+                if type(item) is Model and not needs_model:
+                    return Model, (), {"variables": item.variables}
+                return super().reducer_override(item)
+
         stream = io.BytesIO()
-        pickler = cloudpickle.Pickler(stream)
-        if self.model is None:
-            # A custom constraint leads to its variables and so to their model, whose other parts it has no use for.
-            pickler.dispatch_table = {**pickler.dispatch_table, Model: _variables_only}
         try:
-            pickler.dump(self)
+            Pickler(stream).dump(self)
         except (pickle.PicklingError, TypeError, ValueError, RuntimeError) as error:
             raise ModelError(
                 f"a plug-in or custom constraint cannot be sent to the workers: {error}"
             ) from error
         return stream.getvalue()
-
-
-def _variables_only(model: Model) -> tuple[object, ...]:
-    return Model, (), {"variables": model.variables}
 
 
 @dataclass(frozen=True, kw_only=True)
