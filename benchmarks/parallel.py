@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import hybrid
 import problems
@@ -27,7 +28,7 @@ _SLOWDOWN = 100
 
 
 class Disagreement(Exception):
-    """Two runs proved different optima, or one proved none."""
+    """Two runs proved different optima, or only one proved any."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,10 +40,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.output:
             check_writable(arguments.output)
         if arguments.memory:
-            parts = {"memory": _memory(arguments.seconds)}
+            parts = {"memory": _memory(arguments.seconds or 600)}
         else:
             files = arguments.files or [str(Path(arguments.data, name)) for name in PROOFS]
-            parts = _speed_ups(files, arguments.seconds)
+            parts = _speed_ups(files, arguments.seconds or 100)
         print("\n\n".join(parts.values()))
         if arguments.output:
             _write(arguments.output, parts)
@@ -63,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     add("files", nargs="*", metavar="FILE", help=f"instances to prove (default: {', '.join(PROOFS)})")
     add("--data", default=os.environ.get("DBS_DATA"), metavar="FOLDER", help="default: $DBS_DATA")
     add("--memory", action="store_true", help="measure memory under each selector, and not speed")
-    add("--seconds", type=float, default=600.0, metavar="S", help="the time limit of each run (default: 600)")
+    add("--seconds", type=float, metavar="S", help="for each run (default: 100, or 600 with --memory)")
     add("--output", type=Path, metavar="FILE.md", help="a page whose marked tables are replaced")
     return parser
 
@@ -72,9 +73,12 @@ def _speed_ups(files: Sequence[str], limit: float) -> dict[str, str]:
     measured, simulated = [], []
     for file, model in [(file, problems.read(file).model) for file in files]:
         name, tree = Path(file).stem, replay.Recording()
-        one = _proof(name, hybrid.solve(model, time_limit=limit, on_node=tree))
+        one = _solve(model, time_limit=limit, on_node=tree)
+        if one.status not in ("optimal", "infeasible"):
+            measured.append([name, f"no proof in {limit:g} s", *"----"])
+            continue
         before = _cpu_seconds()
-        two = _proof(name, hybrid.solve(model, time_limit=limit, workers=2))
+        two = _solve(model, time_limit=2 * limit, workers=2)
         busy = (_cpu_seconds() - before) / (2 * two.stats.seconds)
         if one.status != two.status or not same_value(one.objective or 0, two.objective or 0):
             raise Disagreement(f"{name}: one worker gave {one}, and two gave {two}")
@@ -97,11 +101,10 @@ def _speed_ups(files: Sequence[str], limit: float) -> dict[str, str]:
     }
 
 
-def _proof(name: str, result: hybrid.Result) -> hybrid.Result:
+def _solve(model: hybrid.Model, **options: Any) -> hybrid.Result:
+    result = hybrid.solve(model, **options)
     if result.interrupted:
         raise KeyboardInterrupt
-    if result.status not in ("optimal", "infeasible"):
-        raise Disagreement(f"{name} was not proved in time: {result}")
     return result
 
 

@@ -20,7 +20,7 @@ from typing import Any
 from branching import Halt
 from hybrid.errors import WorkerError
 from hybrid.flat import Number
-from hybrid.long_runs.backlog import Backlog, Bundle, bundle_size
+from hybrid.long_runs.backlog import NOBODY, Backlog, Bundle, bundle_size
 from hybrid.long_runs.keeper import Keeper
 from hybrid.long_runs.pacing import TASKS_A_WORKER, Pace
 from hybrid.long_runs.packing import unpack
@@ -55,6 +55,7 @@ class Coordinator:
         self._seats: dict[str, _Seat] = {}
         self._numbers = itertools.count(1)
         self._done: queue.SimpleQueue[tuple[_Seat, Future[Report]]] = queue.SimpleQueue()
+        self._gone: dict[int, list[int]] = {}
         self._pace = Pace(certifying=keeper.settings.certifying)
         self._failed_starts = 0
 
@@ -143,11 +144,16 @@ class Coordinator:
             if limit is not None:
                 node_limit = math.ceil(nodes_left / (len(takers) - served))
                 nodes_left -= node_limit
+            wanted = self._pace.nodes(self.backlog.size, len(takers) - served, len(ready))
+            bundles = self.backlog.take(seat.number, wanted)
+            for bundle in bundles:
+                if bundle.owner != seat.number and bundle.owner in self._gone:
+                    self._gone[bundle.owner].append(bundle.number)
+            gone, self._gone[seat.number] = self._gone.get(seat.number, []), []
             self._submit(
                 seat,
-                bundles=self.backlog.take(
-                    self._pace.nodes(self.backlog.size, len(takers) - served, len(ready))
-                ),
+                bundles=bundles,
+                gone=gone,
                 seconds=self._pace.seconds(self.backlog.size, self.workers),
                 node_limit=node_limit,
                 room=max(self.keeper.strategy.frontier_limit - open_nodes, 0) // places,
@@ -227,13 +233,16 @@ class Coordinator:
         del self._seats[seat.name]
         tasks, seat.tasks = seat.tasks, {}
         bundles = [bundle for task in tasks.values() for bundle in task.bundles]
+        for bundle in bundles:
+            bundle.owner = NOBODY
+            bundle.losses += 1
         self.backlog.extend(bundles)
+        self.backlog.disown(seat.number)
+        self._gone.pop(seat.number, None)
         self.pool.discard(seat.name)
         if self.monitor.interrupted:
             return
         self._failed_starts += not seat.is_ready
-        for bundle in bundles:
-            bundle.losses += 1
         if any(bundle.losses >= _MOST_LOSSES for bundle in bundles):
             raise WorkerError(f"{_MOST_LOSSES} workers in turn died on the same subproblem; is memory short?")
         if self._failed_starts >= _MOST_LOSSES + 2 * self.workers:

@@ -172,7 +172,7 @@ class LongRun:
         coordinator, state, nodes = self._coordinator, self.state, search.open_nodes()
         assert coordinator is not None
         size = bundle_size(len(nodes), coordinator.workers)
-        for bundle in bundled(nodes, self.strategy.selector, size, lambda node: node.inside):
+        for bundle, _ in bundled(nodes, self.strategy.selector, size, lambda node: node.inside):
             self.monitor.poll()
             coordinator.backlog.extend([bundle])
         self._keep_steps()

@@ -73,6 +73,7 @@ class Task:
         objective: The incumbent's.
         solution: The incumbent, unless this worker has been sent it before.
         seconds_left: Until the run's time limit.
+        gone: The numbers of its own bundles that have gone to other workers.
         room: By how many nodes the frontier may grow before the search turns depth-first.
     """
 
@@ -81,6 +82,7 @@ class Task:
     solution: list[Number] | None
     seconds_left: float
     bundles: Sequence[Bundle] = ()
+    gone: Sequence[int] = ()
     seconds: float = 0.0
     node_limit: float = math.inf
     room: int = 0
@@ -131,7 +133,8 @@ class Worker:
         self._deadline = math.inf
         self._discrepancy: int | None = None
         self._reported = Work()
-        self._numbers = itertools.count()
+        self._numbers, self._bundle_numbers = itertools.count(), itertools.count()
+        self._kept: dict[int, list[Node]] = {}
 
     def run(self, task: Task) -> Report:
         self.last_used = time.monotonic()
@@ -169,7 +172,7 @@ class Worker:
         engine.node_limit = None if task.node_limit == math.inf else first_node + int(task.node_limit)
         dive: list[Node] = []
         queue: list[Node] = []
-        for bundle, nodes in zip(task.bundles, unpack(each.nodes for each in task.bundles), strict=True):
+        for bundle, nodes in self._nodes(engine, task):
             (dive if bundle.is_dive else queue).extend(nodes)
         visited: list[Node] = []
         is_over = False
@@ -201,21 +204,34 @@ class Worker:
                     run_due(engine)
 
         left, queued = [] if engine.is_settled else search.open_nodes(), set(queue)
-        report.bundles = list(
-            bundled(
-                left,
-                self.job.strategy.selector,
-                task.bundle_size,
-                lambda node: node.inside or (not task.room and node not in queued),
-            )
-        )
+        report.bundles = []
+        for bundle, nodes in bundled(
+            left,
+            self.job.strategy.selector,
+            task.bundle_size,
+            lambda node: node.inside or (not task.room and node not in queued),
+        ):
+            bundle.owner, bundle.number = task.worker, next(self._bundle_numbers)
+            self._kept[bundle.number] = nodes
+            report.bundles.append(bundle)
         report.started = len(queued.union(dive).difference(left))
         report.unproved_bound = search.abandoned_bound
         report.visited = pack(visited) if visited else None
         report.seconds = time.monotonic() - began
         engine.return_to(0)
-        if engine.lp_brancher is not None:
-            engine.lp_brancher.trials.clear()
+
+    def _nodes(self, engine: Engine, task: Task) -> list[tuple[Bundle, list[Node]]]:
+        """The engine knows more of the very nodes that it opened than of their copies."""
+        for number in task.gone:
+            for node in self._kept.pop(number, ()):
+                engine.discard(node)
+        own, foreign = [], []
+        for bundle in task.bundles:
+            if bundle.owner == task.worker and bundle.number in self._kept:
+                own.append((bundle, self._kept.pop(bundle.number)))
+            else:
+                foreign.append(bundle)
+        return [*own, *zip(foreign, unpack(bundle.nodes for bundle in foreign), strict=True)]
 
     def _poll(self) -> float:
         left = self._deadline - time.monotonic()

@@ -153,6 +153,14 @@ def test_the_frontier_keeps_to_its_limit(pool, monkeypatch):
         assert holds(max(sizes)), max(sizes)
 
 
+def test_workers_get_their_own_nodes_back_and_forget_the_others(pool):
+    hybrid.solve(endless(), heuristics=False, workers=3, node_limit=1500)
+    dealt = [(task.worker, bundle) for task in pool.tasks for bundle in task.bundles if bundle.owner]
+    moved = sum(bundle.owner != number for number, bundle in dealt)
+    assert 0 < moved < len(dealt) / 2
+    assert sum(len(task.gone) for task in pool.tasks) > moved / 2
+
+
 def test_limits_hold_for_all_workers_together(pool):
     model, optimum = market_split()
     result = hybrid.solve(model, workers=3, heuristics=False, node_limit=77)
