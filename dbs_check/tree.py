@@ -27,6 +27,7 @@ from dbs_check.rows import RULES, Row
 from dbs_check.windows import TimeWindows
 
 _MOST_ROUNDS = 100
+_MOST_REPAIRS = 3
 OBJECTIVE = -1
 """In a list of constraints to propagate, this stands for the cutoff."""
 
@@ -45,7 +46,7 @@ class Node:
 class Tree:
     """`poll` is called between inferences, and may raise.
 
-    `lost_bound` says that some multipliers proved nothing because a variable is unbounded.
+    `met_unbounded` says that some multipliers did not hold as written, because a variable is unbounded.
     """
 
     def __init__(self, model: Model, cutoff: Bound, poll: Callable[[], None]) -> None:
@@ -55,7 +56,7 @@ class Tree:
         self.path = [Node()]
         self.rows: list[Row] = []
         self.by_edges: dict[int, Circuit] = {}
-        self.node_count, self.lost_bound = 1, False
+        self.node_count, self.met_unbounded = 1, False
         self._last_duals: tuple[int, Multipliers] | None = None
         with self._closing():
             if model.is_empty:
@@ -197,11 +198,14 @@ class Tree:
 
     def _apply_duals(self, scale: int, multipliers: Multipliers) -> None:
         function = Lagrangian(self.model, self.domains, scale, multipliers, self.by_edges)
-        if multipliers and needs_repair(self.model, function.weights):
+        for _ in range(_MOST_REPAIRS):
+            if not (multipliers and needs_repair(self.model, function.weights)):
+                break
+            self.met_unbounded = True
             scale, multipliers = repaired(self.model, self.domains, scale, multipliers)
-            self._bound_and_filter(function)
+            if not function.weights.unbounded:
+                self._bound_and_filter(function)
             function = Lagrangian(self.model, self.domains, scale, multipliers, self.by_edges)
-            self.lost_bound |= bool(function.weights.unbounded)
         self._bound_and_filter(function)
 
     def _bound_and_filter(self, function: Lagrangian) -> None:

@@ -74,7 +74,7 @@ def check(path: str | os.PathLike[str], *, model: Any = None, time_limit: float 
         except (Rejected, *_MALFORMED) as error:
             fault = error if isinstance(error, Rejected) else f"malformed ({type(error).__name__})"
             reason = f"{checker.place()}: {fault}"
-    if checker.tree is not None and checker.tree.lost_bound and checker.is_proving:
+    if checker.tree is not None and checker.tree.met_unbounded and checker.is_proving:
         raise BoundNotVerified(
             f"{reason}, after multipliers failed on an unbounded variable", checker.verdict
         )

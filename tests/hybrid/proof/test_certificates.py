@@ -248,3 +248,16 @@ def test_what_cannot_be_certified_is_refused_before_the_search(path):
     with pytest.raises(AssertionError, match="began"):
         hybrid.solve(model, proof=path, on_solution=never)
     assert [file.read_text() for file in path.parent.iterdir()] == ["precious"]
+
+
+def test_a_continuous_column_that_left_the_lp_does_not_close_a_node(path):
+    """The LP's first integral solution switches the row on, which costs more than it gains."""
+    model = hybrid.Model()
+    zero, slack, level = model.float_var(0, 0), model.float_var(0), model.float_var(-5, 7.3)
+    a, b, switch = model.int_var(0, None), model.int_var(0, None), model.bool_var()
+    model.add(9000 * level + 2000 * a - slack + 1100 * b - 5 * zero >= 37404, only_if=switch)
+    model.add(190000 * a + 8 * zero >= 569994.8771424496)
+    model.add(1100 * zero - 2000 * a + slack + 110 * level - 900 * b >= -9273.387174658461)
+    model.minimize(-7 * switch + 2403337 * zero + 754008 * a + 12 * slack + 332 * level - 2700 * b)
+    for heuristics in (False, True):
+        assert certify(model, path, heuristics=heuristics)[0][switch] == 0
