@@ -40,7 +40,7 @@ class LabellingStep:
     def __init__(self, engine: Engine, windows: FlatTimeWindows, *, proves: bool) -> None:
         self.engine, self.windows, self.proves = engine, windows, proves
         is_alone = len(engine.model.constraints) <= 2
-        self.root_share = 0.3 if not proves else 10.0 if is_alone else 1.0
+        self.root_share = 0.3 if not proves else 15.0 if is_alone else 1.0
         self.node_share = 0.2
         self._root_credit = _FIRST_EFFORT if proves else _FIRST_EFFORT / 5
         self._node_credit = 0.0

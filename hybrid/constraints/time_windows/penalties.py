@@ -14,14 +14,14 @@ from relaxations.arrays import Floats, Ints
 MOST_STOPS = 300
 _MOST_LABELS = 1_500_000
 _FIRST_NEIGHBOURS = 3
-_FIRST_PACE = 0.3
+_FIRST_PACE = 0.15
 _LEAST_PACE = 0.002
 _FIRST_CAPACITY = 16
 _MOST_CAPACITY = 48
 _STEPS_A_GROWTH = 3
 _LONGEST_CYCLE = 6
 _PATIENCE = 5
-_SMOOTHING = 0.3
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.1, 0.5
 _OVERESTIMATE = 0.25
 """Rough tables grow once they overrate the bound by this share of the gap."""
 
@@ -102,7 +102,10 @@ class RouteRelaxation:
             self.failures += 1
             if self.failures % _PATIENCE == 0:
                 self.pace *= 0.66
-        self.direction += max(_SMOOTHING, 1 / self.iterations) * (slope - self.direction)
+        # Of the blends with the new slope, the shortest is the likeliest to lead uphill.
+        change = slope - self.direction
+        weight = -float(self.direction @ change) / max(float(change @ change), 1.0)
+        self.direction += max(min(weight, _MOST_WEIGHT), _LEAST_WEIGHT, 1 / self.iterations) * change
 
     def sharpen(self, limit: int) -> Work[None]:
         """With the best penalties, let passes in the two directions prune each other."""
