@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from branching import Halt
 from hybrid.constraints.linear import rows
 from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
@@ -28,9 +30,12 @@ class _EmptyDomain(Exception):
     """Ends flattening, so that no constraint ever sees crossed bounds."""
 
 
-def flatten(model: Model) -> FlatModel:
-    """The model as primitives. If a domain turns out empty, its bounds cross and nothing else is kept."""
-    flattener = Flattener(model)
+def flatten(model: Model, *, deadline: float = math.inf) -> FlatModel:
+    """The model as primitives. If a domain turns out empty, its bounds cross and nothing else is kept.
+
+    Raises `Halt` once `time.monotonic()` passes the deadline.
+    """
+    flattener = Flattener(model, deadline)
     flat = flattener.flat
     try:
         if any(low > high for low, high in zip(flat.lower, flat.upper, strict=True)):
@@ -55,7 +60,8 @@ class Flattener:
     correspond one to one, except for those that choose among continuous alternatives.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, deadline: float = math.inf) -> None:
+        self.deadline = deadline
         self.flat = FlatModel(user_variables=len(model.variables))
         for variable in model.variables:
             self.flat.add_variable(variable.lower, variable.upper, integer=variable.integer)
@@ -71,6 +77,10 @@ class Flattener:
         self.shared: dict[object, Form] = {}
         """Forms that may be asked for twice, under keys of their maker's choice."""
 
+    def _watch_clock(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise Halt
+
     # Constraints
 
     def post(self, primitive: Primitive) -> None:
@@ -81,6 +91,7 @@ class Flattener:
         depth = len(self._pending)
         self.defer(constraint, condition)
         while len(self._pending) > depth:
+            self._watch_clock()
             constraint, condition, ready = self._pending.pop()
             if ready:
                 constraint.enforce(self, condition)
@@ -115,6 +126,7 @@ class Flattener:
             expression = as_expression(expression)
         if expression not in self._forms:
             for node in bottom_up(expression, methodcaller("needs"), self._forms):
+                self._watch_clock()
                 self._forms[node] = node.define(self)
         return self._forms[expression]
 

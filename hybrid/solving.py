@@ -21,7 +21,10 @@ from hybrid.extensions.view import Point
 from hybrid.flat import Number, Values
 from hybrid.flatten import flatten
 from hybrid.model import Model
-from hybrid.result import Progress, Result, Solution
+from hybrid.result import Progress, Result, Solution, Statistics, Status
+
+_GRACE_SECONDS = 0.2
+"""Even with no time at all, a small model is flattened and its faults are reported."""
 
 
 def solve(
@@ -103,7 +106,17 @@ def solve(
     )
     _check_limits(controls)
     start = _as_hint(model, hint)
-    monitor = Monitor(flatten(model), model, controls, started)
+    # A certificate or a checkpoint holds the flat model, so for those it is finished however long that takes.
+    is_hurried = time_limit is not None and proof is None and checkpoint is None
+    try:
+        flat = flatten(
+            model, deadline=started + (time_limit or 0) + _GRACE_SECONDS if is_hurried else math.inf
+        )
+    except (branching.Halt, KeyboardInterrupt) as stopped:
+        stats = Statistics(seconds=time.monotonic() - started)
+        interrupted = isinstance(stopped, KeyboardInterrupt)
+        return Result(status=Status.UNKNOWN, values=None, model=model, interrupted=interrupted, stats=stats)
+    monitor = Monitor(flat, model, controls, started)
     if solver == "scip":
         if controls.heuristics:
             raise ModelError("heuristics of your own need our search: SCIP cannot call them")

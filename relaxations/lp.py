@@ -26,6 +26,7 @@ _INFINITY = math.inf
 _ROUNDING = 2.0**-52
 _DUAL_TOLERANCE = 1e-11
 _DUAL_NOISE = 1e-14
+_LONGEST_COLD_ROW = 20_000
 _Status = highspy.HighsModelStatus
 
 
@@ -220,6 +221,8 @@ class LinearProgram:
         self.is_ray = False
         if self.column_count == 0:
             return self._solve_empty()
+        if not self.solves and np.bincount(self.entry_row, minlength=1).max() > _LONGEST_COLD_ROW:
+            self._start_by_interior_point()
         outcome = self._run_in_slices(limit)
         if outcome is Outcome.FAILED:
             self.highs.clearSolver()
@@ -245,6 +248,15 @@ class LinearProgram:
             self.reduced_costs[:] = 0
             self._read_primal(self.highs.getSolution())
         return outcome
+
+    def _start_by_interior_point(self) -> None:
+        """From a cold start, one ratio test on a very long row can take seconds, and ignores the time limit."""
+        self.set_option("solver", "ipx")
+        self.set_option("ipm_iteration_limit", 100)
+        try:
+            self._run(_INFINITY, 1000)
+        finally:
+            self.set_option("solver", "simplex")
 
     def _run_primal_simplex(self) -> Outcome:
         self.highs.clearSolver()

@@ -84,7 +84,7 @@ cdef class Store:
     cdef int64_t _dequeue(self) noexcept
     @cython.locals(propagator=Propagator)
     cdef int _wake(self, int64_t variable, int events) except -1
-    @cython.locals(propagator=Propagator, budget=int64_t, runs=int64_t)
+    @cython.locals(propagator=Propagator, budget=int64_t, _=int64_t)
     cpdef bint propagate(self) except -1
     @cython.locals(variable=int64_t)
     cdef int _blame(self, Propagator propagator) except -1

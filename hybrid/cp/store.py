@@ -548,12 +548,10 @@ class Store:
         if self.empty:
             return False
         budget = 100_000 + 200 * len(self.propagators)
-        for runs in range(1, budget):
+        for _ in range(budget):
             number = self._dequeue()
             if number < 0:
                 break
-            if runs & 255 == 0 and self.poll is not None:
-                self.poll()
             propagator = self.propagators[number]
             changes = self.changes
             self.cause = number
@@ -571,6 +569,8 @@ class Store:
             if not consistent:
                 self._blame(propagator)
                 return False
+            if self.propagations & 63 == 63 and self.poll is not None:
+                self.poll()
         self._clear_queue()
         return True
 

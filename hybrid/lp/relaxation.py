@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,6 +98,8 @@ class Relaxation:
             return position
         position = self.columns.find(key)
         if position < 0:
+            if len(self._new_columns) % 4096 == 4095:
+                self.poll()
             position = self.lp.column_count + len(self._new_columns)
             self._new_columns[key] = position, column
         elif not column.priced:
@@ -162,6 +165,8 @@ class Relaxation:
         """Add the row `lower <= total <= upper`; see `Row` for the options."""
         entries = {self.value_column(v): c for v, c in zip(total.variables, total.coefficients, strict=True)}
         for lookup in total.lookups:
+            if len(lookup.table) > 1:
+                self.poll()
             # Edge columns exist only if each row weighs an edge's two arcs alike, so the second overwrites the first.
             entries.update(self._lookup_entries(lookup))
         if max(map(abs, entries.values()), default=0) < LARGEST_COEFFICIENT:
@@ -206,7 +211,7 @@ class Relaxation:
                 self._conditional = None
 
     def _flush_columns(self, columns: list[Column]) -> None:
-        table = np.array(columns, np.int64)
+        table = np.fromiter(chain.from_iterable(columns), np.int64).reshape(len(columns), -1)
         costs = np.array([self._cost(column) for column in columns], float)
         rows, places, entries = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], [np.zeros(0)]
         for number, owner in self.owners.items():

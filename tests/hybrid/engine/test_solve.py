@@ -146,3 +146,21 @@ def test_it_solves_after_the_user_ran_highs_on_two_threads():
         subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
         == "optimal 2.0\n"
     )
+
+
+def test_flattening_ends_at_the_deadline(hard, monkeypatch):
+    monkeypatch.setattr("hybrid.solving._GRACE_SECONDS", -1)
+    monkeypatch.setattr("hybrid.engine.run.run", None)
+    result = hybrid.solve(hard, time_limit=0)
+    assert (result.status, result.bound, result.interrupted) == ("unknown", None, False)
+
+
+def test_a_very_long_row_is_solved():
+    rng = np.random.default_rng(0)
+    profits = rng.integers(1, 10**6, 21_000)
+    model = hybrid.Model()
+    share = model.float_vars(len(profits), 0, 1)
+    model.add(share.sum() <= 500)
+    model.maximize(profits @ share)
+    result = hybrid.solve(model)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(np.sort(profits)[-500:].sum()))
