@@ -40,6 +40,7 @@ def cover(rows: list[Row], root: Domains, cut: Any, upper: Any, source: Any, sig
     # least[p] is the least weight of items whose profits add up to p or more.
     least: list[Bound] = [0] + [math.inf] * needed
     for profit, weight in choices:
+        root.poll()
         least = [min(old, least[max(p - profit, 0)] + weight) for p, old in enumerate(least)]
     others = -_most({column: -weight for column, weight in weights.items()}, root)
     require(least[needed] + others > capacity, "the row allows a point that breaks the cut")
@@ -53,7 +54,7 @@ def rounding(rows: list[Row], root: Domains, cut: Any, upper: Any, sources: Any,
     """
     used = [(_source(rows, row), number(m), way, whole) for row, m, way, whole in items(sources)]
     shifted = {_read_column(column, root): (number(origin), way) for column, origin, way in items(shifts)}
-    combined = _combine([(row, multiplier) for row, multiplier, _, _ in used])
+    combined = _combine([(row, multiplier) for row, multiplier, _, _ in used], root)
     # Each quantity is its coefficient in the equation, its origin, its direction, and whether z is an integer.
     quantities = []
     for column, coefficient in combined.items():
@@ -76,7 +77,9 @@ def rounding(rows: list[Row], root: Domains, cut: Any, upper: Any, sources: Any,
         side += g * way * origin
     # Now `rounded @ quantities <= side`. The stated cut may differ from that by what the bounds allow.
     stated = _read_entries(cut, root)
-    difference = _combine([(row, -g) for (row, *_), g in zip(used, rounded[len(combined) :], strict=True)])
+    difference = _combine(
+        [(row, -g) for (row, *_), g in zip(used, rounded[len(combined) :], strict=True)], root
+    )
     for column, g in zip(combined, rounded, strict=False):
         difference[column] -= g
     for column, entry in stated.items():
@@ -114,12 +117,13 @@ def _numerators(row: Row) -> Entries:
     return entries
 
 
-def _combine(multiples: list[tuple[Row, Exact]]) -> Entries:
+def _combine(multiples: list[tuple[Row, Exact]], root: Domains) -> Entries:
     """The sum of multiples of rows, added up in integers over a common denominator."""
     factors = [Fraction(multiplier, row.total.denominator) for row, multiplier in multiples]
     common = math.lcm(*{factor.denominator for factor in factors})
     entries: Entries = defaultdict(int)
     for (row, _), factor in zip(multiples, factors, strict=True):
+        root.poll()
         weight = factor.numerator * (common // factor.denominator)
         for column, entry in _numerators(row).items():
             entries[column] += weight * entry

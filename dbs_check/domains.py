@@ -145,7 +145,7 @@ class Domains:
     def root(self) -> Domains:
         """A copy of the variables' domains as they are with every level undone."""
         copy = Domains(self.lower, self.upper, self.integer)
-        copy.gaps, copy._levels = list(self.gaps), list(self._levels)
+        copy.gaps, copy._levels, copy.poll = list(self.gaps), list(self._levels), self.poll
         for _ in self._levels:
             copy.pop()
         return copy

@@ -15,6 +15,7 @@ from dbs_check.sums import Weights
 
 Multipliers = list[tuple[Row, int]]
 _MOST_BITS = 2**16
+_MOST_REMEMBERED_BITS = 2**29
 
 
 class Lagrangian:
@@ -43,6 +44,7 @@ class Lagrangian:
         self.least: Bound = 0
         tours: dict[Circuit, Multipliers] = {}
         for row, multiplier in multipliers:
+            domains.poll()
             side = row.lower if multiplier > 0 else row.upper
             if type(side) is float:
                 raise Rejected("a multiplier has the wrong sign")
@@ -94,6 +96,9 @@ def _subtract_tour_rows(weights: Weights, circuit: Circuit, rows: Multipliers) -
                 sets[city] |= bit
     totals = {0: 0}
     for tail, variable in enumerate(circuit.successors):
+        weights.domains.poll()
+        if len(totals) * len(rewards) > _MOST_REMEMBERED_BITS:
+            totals = {0: 0}
         table, own_sets, price = weights.table(variable), sets[tail], leaving[tail]
         for head in table:
             shared = own_sets & sets[head]

@@ -10,6 +10,7 @@ Throughout, a solution is *of interest* if its total is at most the cutoff. Thre
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -165,8 +166,10 @@ class Tree:
     # Inferences
 
     def _multipliers(self, rows: Any, multipliers: Any) -> Multipliers:
-        pairs = zip(indices(rows, len(self.rows), "row"), integers(multipliers), strict=True)
-        return [(self.rows[row], multiplier) for row, multiplier in pairs if multiplier]
+        totals: Counter[int] = Counter()
+        for row, multiplier in zip(indices(rows, len(self.rows), "row"), integers(multipliers), strict=True):
+            totals[row] += multiplier
+        return [(self.rows[row], multiplier) for row, multiplier in totals.items() if multiplier]
 
     def try_to_close(self) -> None:
         if not self.is_closed:
