@@ -112,7 +112,8 @@ class Flattener:
         sign = -1 if maximize else 1
         form = self.form(expression) * sign
         constant = Fraction(sign * form.constant)
-        if scaled := form.integer_sum(self.flat, largest_scale=MODEST_SCALE):
+        # Loose bounds can put an integer objective beyond 64 bits, but that earns it no tolerance.
+        if scaled := form.integer_sum(self.flat, largest_scale=MODEST_SCALE, largest_sum=math.inf):
             return Objective(scaled[0], Fraction(sign * scaled[1]), constant, integral=True)
         return Objective(form.real_sum(), Fraction(sign), constant, integral=False)
 

@@ -118,7 +118,7 @@ class Form:
         return lower, upper
 
     def integer_sum(
-        self, flat: FlatModel, *, largest_scale: float = math.inf
+        self, flat: FlatModel, *, largest_scale: float = math.inf, largest_sum: float = LARGEST_SUM
     ) -> tuple[LinearSum, Exact] | None:
         """A sum of integers without a common factor and a positive unit: the form is `unit * sum + constant`.
 
@@ -141,7 +141,7 @@ class Form:
             abs(c) * max(1, finite_size(flat.lower[variable], flat.upper[variable]))
             for variable, c in zip(variables, scaled, strict=False)
         )
-        if size > (LARGEST if scale > 1 else LARGEST_SUM):
+        if size > (LARGEST if scale > 1 else largest_sum) or peak > LARGEST_SUM:
             return None
         lookups = _merged(weighted, np.int64)
         if peak > LARGEST and any(np.abs(lookup.table).max() > LARGEST for lookup in lookups):

@@ -57,8 +57,12 @@ class Incumbent:
         objective = self.model.objective
         if objective is None:
             return -math.inf
+        if objective.integral:
+            # Beyond 2**53 doubles skip integers, and a cutoff rounded down would skip solutions.
+            below = int(value) - 1
+            return float(below) if float(below) >= below else math.nextafter(below, math.inf)
         # Half the tolerance goes on pruning; the other half is left for leaves that the LP cannot quite close.
-        return float(value - 1 if objective.integral else value - self._tolerance(value) / 2)
+        return float(value - self._tolerance(value) / 2)
 
     def _tolerance(self, value: Number) -> float:
         """Relative to the user's objective. Near zero, where that means nothing, relative to the costs."""

@@ -27,6 +27,7 @@ from hybrid.cp.descent import Descent, Guide, Nogoods
 from hybrid.cp.guides import CONFLICT, EARLIEST, SMALLEST, WEIGHTED, ConflictGuide
 from hybrid.cp.store import UNBOUNDED
 from hybrid.engine.heuristics import Heuristic
+from hybrid.exact import LARGEST
 from hybrid.flat import LinearSum
 
 if TYPE_CHECKING:
@@ -197,7 +198,7 @@ class Restarts(Heuristic):
                 self.share = 0
             else:
                 engine.settle()
-        elif not engine.settings.certifying:
+        elif not engine.settings.certifying and abs(cutoff) < LARGEST:
             engine.raise_bound(Node(), math.nextafter(cutoff, math.inf))
 
     # The lanes

@@ -64,3 +64,24 @@ def test_models_without_bounds_agree_with_scip(seed):
     ours, reference = (hybrid.solve(m, solver=solver, time_limit=3) for solver in ("hybrid", "scip"))
     assert ours.status == reference.status
     assert ours.objective == pytest.approx(reference.objective, abs=1e-5)
+
+
+@pytest.mark.parametrize("options", [{}, {"relaxation": "none", "heuristics": False}])
+@pytest.mark.parametrize("origin", [2**52, -(2**52) - 1])
+def test_an_objective_whose_terms_pass_what_doubles_hold_is_exact(origin, options):
+    m = hybrid.Model()
+    x, ys = m.int_var(origin, origin + 1), m.int_vars(3, 0, 9)
+    m.add(hybrid.AllDifferent(ys))
+    m.minimize(64 * x - 64 * origin - [1, 2, 3] @ ys)
+    result = hybrid.solve(m, **options)
+    assert (result.status, result.objective, result.bound) == ("optimal", -50, -50)
+
+
+@pytest.mark.parametrize("options", [{}, {"relaxation": "none", "heuristics": False}])
+def test_an_integer_objective_with_a_loose_bound_has_no_tolerance(options):
+    m = hybrid.Model()
+    x, ys = m.int_var(10**9, None), m.int_vars(3, 0, 9)
+    m.add([x <= 2**53, hybrid.AllDifferent(ys)])
+    m.minimize(1000 * x - [1, 2, 3] @ ys)
+    result = hybrid.solve(m, **options)
+    assert (result.status, result.objective) == ("optimal", 10**12 - 50)
