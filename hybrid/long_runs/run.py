@@ -90,6 +90,7 @@ class LongRun:
         listeners = list(monitor.incumbent.listeners)
         engine = state.engine = Engine(monitor.flat, self.settings, monitor.incumbent, self._poll)
         engine.on_expanded = self._top.expanded
+        engine.stops_now = monitor.stops_now
         add_user_heuristics(engine, monitor)
         if monitor.controls.node_limit is not None:
             engine.node_limit = monitor.controls.node_limit - state.work.nodes

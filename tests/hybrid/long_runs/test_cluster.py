@@ -54,7 +54,9 @@ def test_an_address_serves_and_the_cluster_is_left_clean(client):
     model, optimum = market_split()
     held = []
     on_node = after_reports(1, lambda: held.extend(client.run(engines_held).values()))
-    result = hybrid.solve(model, strategy=drowsy(), scheduler=client.scheduler.address, on_node=on_node)
+    result = hybrid.solve(
+        model, strategy=drowsy(), heuristics=False, scheduler=client.scheduler.address, on_node=on_node
+    )
     assert (result.status, result.objective) == ("optimal", optimum)
     assert sum(held) > 0
     wait_until(lambda: not any(client.run(engines_held).values()))
@@ -119,7 +121,7 @@ def test_a_lost_scheduler_ends_the_run_with_its_checkpoint(tmp_path):
     model, optimum = market_split()
     with local_cluster(1) as cluster, pytest.raises(hybrid.WorkerError, match="scheduler is lost"):
         options = {"scheduler": cluster.scheduler_address, "on_node": after_reports(5, cluster.close)}
-        hybrid.solve(model, strategy=drowsy(), checkpoint=tmp_path / "run", **options)
+        hybrid.solve(model, strategy=drowsy(), heuristics=False, checkpoint=tmp_path / "run", **options)
     assert hybrid.resume(tmp_path / "run", strategy=drowsy(at_home=0)).objective == optimum
 
 

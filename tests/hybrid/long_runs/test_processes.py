@@ -68,7 +68,7 @@ def test_a_script_needs_no_guard_and_may_define_its_own_plug_ins(tmp_path):
             print("once")
             model, _ = market_split()
             model.add(Odd(model.variables[:3]))
-            shared = hybrid.solve(model, strategy=branching.DBS(selector=Deepest()), workers=2)
+            shared = hybrid.solve(model, strategy=branching.DBS(selector=Deepest()), heuristics=False, workers=2)
             print(shared.status, shared.objective == hybrid.solve(model).objective)
         """)
     )
@@ -119,7 +119,13 @@ def test_a_failure_in_the_workers_ends_the_run_with_its_checkpoint(tmp_path, mon
     monkeypatch.setattr("hybrid.long_runs.coordinator._MOST_LOSSES", 2)
     model, optimum = market_split()
     with pytest.raises(error, match=words):
-        hybrid.solve(model, strategy=branching.DBS(selector=kind()), workers=2, checkpoint=tmp_path / "run")
+        hybrid.solve(
+            model,
+            strategy=branching.DBS(selector=kind()),
+            heuristics=False,
+            workers=2,
+            checkpoint=tmp_path / "run",
+        )
     result = hybrid.resume(tmp_path / "run", strategy=branching.DBS(selector=kind(at_home=0)))
     assert (result.status, result.objective) == ("optimal", optimum)
 
