@@ -135,7 +135,7 @@ def _table(rows: Sequence[Measurement], repeats: int) -> str:
         overhead = sum(row.logging <= MOST_OVERHEAD * row.plain for row in tours)
         checking = sum(row.checking <= MOST_CHECKING * row.plain for row in tours)
         notes.append(
-            f"Of {len(tours)} tours without time windows, {overhead} meet the target of {MOST_OVERHEAD:g} for solving "
+            f"Of {len(tours)} tours, {overhead} meet the target of {MOST_OVERHEAD:g} for solving "
             f"with a proof, and {checking} that of {MOST_CHECKING:g} for checking."
         )
     return "\n".join([*lines, "", *notes])
