@@ -547,7 +547,7 @@ class Store:
             self._index_watches()
         if self.empty:
             return False
-        budget = 100_000 + 200 * len(self.propagators)
+        budget = 5_000 + 200 * len(self.propagators)
         for _ in range(budget):
             number = self._dequeue()
             if number < 0:

@@ -184,3 +184,14 @@ def test_misuse_is_refused_by_name():
     model.add(Listed(x, rows))
     with pytest.raises(hybrid.ModelError, match="lazy constraint Listed"):
         hybrid.solve(model, solver="scip")
+
+
+def test_a_checkpoint_needs_its_lazy_constraint_again(tmp_path):
+    model, x, rows = knapsacks(0, 20)
+    model.add(Listed(x, rows))
+    path = tmp_path / "search.checkpoint"
+    assert hybrid.solve(model, node_limit=3, checkpoint=path).status != "optimal"
+    with pytest.raises(ValueError, match="Listed"):
+        hybrid.resume(path)
+    resumed = hybrid.resume(path, model=model)
+    assert (resumed.status, resumed.objective) == ("optimal", hybrid.solve(model).objective)

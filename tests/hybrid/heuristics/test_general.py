@@ -106,3 +106,12 @@ def test_only_the_default_strategy_searches_the_good_subdomains_apart(monkeypatc
     hybrid.solve(gap.generate(5, 40, kind="d").model, strategy=strategy, node_limit=40)
     assert bool(levels) == decomposes
     assert levels == sorted(levels)
+
+
+def test_a_large_model_has_a_solution_before_its_first_lp():
+    random, model = np.random.default_rng(0), hybrid.Model()
+    x = model.int_vars(2000, 0, 1)
+    model.add(sum(x[random.choice(2000, 40, replace=False)]) >= 1 for _ in range(800))
+    model.minimize(random.integers(1, 100, 2000) @ x)
+    result = hybrid.solve(model, target=10**9)
+    assert (result.status, result.stats.lp_iterations) == ("feasible", 0)
