@@ -1,0 +1,29 @@
+"""Some solution of a large model, by propagation alone, since its first LP may take long."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hybrid.engine.engine import Engine
+from hybrid.engine.heuristics import Heuristic
+
+_LARGE_LP = 30_000
+_MOST_STEPS = 100_000_000
+
+
+class Greedy(Heuristic):
+    """Gives each variable in turn its least value, once."""
+
+    share = 0.0
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+
+    def start(self) -> None:
+        engine = self.engine
+        if engine.relaxation is None or engine.has_reals or engine.incumbent.values is not None:
+            return
+        lp = engine.relaxation.lp
+        # Each variable that is fixed may cost a pass over each of its rows.
+        if lp.entry_count >= _LARGE_LP and (np.bincount(lp.entry_row) ** 2).sum() < _MOST_STEPS:
+            engine.complete({})
