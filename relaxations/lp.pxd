@@ -2,7 +2,7 @@ cimport cython
 from libc cimport math
 from libc.stdint cimport int32_t, int64_t
 
-cdef double _INFINITY, _ROUNDING, _DUAL_TOLERANCE, _DUAL_NOISE
+cdef double _INFINITY, _ROUNDING, _DUAL_TOLERANCE, _DUAL_NOISE, _LARGEST_BOUND
 
 @cython.final
 cdef class LinearProgram:

@@ -26,6 +26,8 @@ _INFINITY = math.inf
 _ROUNDING = 2.0**-52
 _DUAL_TOLERANCE = 1e-11
 _DUAL_NOISE = 1e-14
+# HiGHS takes 1e20 for infinity, and refuses a lower bound of +infinity. It gets a weaker one.
+_LARGEST_BOUND = 1e19
 _LONGEST_COLD_ROW = 20_000
 _Status = highspy.HighsModelStatus
 
@@ -125,7 +127,8 @@ class LinearProgram:
     ) -> None:
         """Add rows whose entries follow each other, `lengths[i]` of them for row i."""
         starts = (np.cumsum(lengths) - lengths).astype(np.int32)
-        _check(self.highs.addRows(len(lower), lower, upper, len(columns), starts, columns, entries))
+        sides = np.minimum(lower, _LARGEST_BOUND), np.maximum(upper, -_LARGEST_BOUND)
+        _check(self.highs.addRows(len(lower), *sides, len(columns), starts, columns, entries))
         first = self.row_count
         self._append_entries(np.repeat(np.arange(first, first + len(lower)), lengths), columns, entries)
         self._reshape_rows(lambda array: np.concatenate([array, np.zeros(len(lower))]))
@@ -199,7 +202,7 @@ class LinearProgram:
         if lower != self.row_lower[row] or upper != self.row_upper[row]:
             self.row_lower[row] = lower
             self.row_upper[row] = upper
-            _check(self.highs.changeRowBounds(row, lower, upper))
+            _check(self.highs.changeRowBounds(row, min(lower, _LARGEST_BOUND), max(upper, -_LARGEST_BOUND)))
 
     def _send_bounds(self) -> None:
         if self.changed_count:
@@ -209,8 +212,8 @@ class LinearProgram:
             columns = sorted(distinct)
             lower, upper = [], []
             for column in columns:
-                lower.append(self.lower[column])
-                upper.append(self.upper[column])
+                lower.append(min(self.lower[column], _LARGEST_BOUND))
+                upper.append(max(self.upper[column], -_LARGEST_BOUND))
             _check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
             self.changed_count = 0
 

@@ -85,3 +85,22 @@ def test_an_integer_objective_with_a_loose_bound_has_no_tolerance(options):
     m.minimize(1000 * x - [1, 2, 3] @ ys)
     result = hybrid.solve(m, **options)
     assert (result.status, result.objective) == ("optimal", 10**12 - 50)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_bound_that_the_lp_solver_takes_for_infinity(sign):
+    m = hybrid.Model()
+    m.minimize(sign * m.float_var(*sorted([sign * 1e21, sign * math.inf])))
+    result = hybrid.solve(m)
+    assert (result.status, result.objective) == ("optimal", 1e21)
+
+
+@pytest.mark.parametrize("conditional", [False, True])
+def test_a_side_that_the_lp_solver_takes_for_infinity(conditional):
+    m = hybrid.Model()
+    xs, switch = m.float_vars(2, 0, None), m.bool_var()
+    m.add(xs.sum() >= 1e25, only_if=switch if conditional else None)
+    m.minimize(xs.sum() - switch)
+    result, best = hybrid.solve(m), 0 if conditional else 1e25
+    assert result.status != "infeasible" and result.bound <= best
+    assert result.status != "optimal" or result.objective == pytest.approx(best)
