@@ -86,10 +86,12 @@ class FlatAllDifferent(Primitive):
             return
         takers: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         for variable, offset in self.terms():
+            relaxation.poll()
             for value in _domain(model, variable):
                 takers[value + offset].append((variable, value))
         permutation = len(takers) == len(self.variables)
         for value in sorted(takers):
+            relaxation.poll()
             if permutation or len(takers[value]) > 1:
                 total = LinearSum(lookups=_indicators(takers[value]))
                 relaxation.add_sum(total, 1 if permutation else -math.inf, 1, (self.kind, number, value))

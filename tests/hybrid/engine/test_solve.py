@@ -164,3 +164,17 @@ def test_a_very_long_row_is_solved():
     model.maximize(profits @ share)
     result = hybrid.solve(model)
     assert (result.status, result.objective) == ("optimal", pytest.approx(np.sort(profits)[-500:].sum()))
+
+
+def test_the_deadline_is_seen_between_the_rows_of_an_alldifferent(monkeypatch):
+    from hybrid.lp.relaxation import Relaxation
+
+    model = hybrid.Model()
+    jobs = model.int_vars(30, 0, 29)
+    model.add(hybrid.AllDifferent(jobs))
+    model.minimize(sum(hybrid.Element(np.arange(30) * k % 7, job) for k, job in enumerate(jobs)))
+    rows = []
+    monkeypatch.setattr(Relaxation, "add_sum", lambda *arguments: rows.append(arguments))
+    monkeypatch.setattr("time.monotonic", lambda: 100.0 * len(rows))
+    assert hybrid.solve(model, time_limit=10).status == "unknown"
+    assert len(rows) == 1
