@@ -79,7 +79,6 @@ def solve(
     started = time.monotonic()
     # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
     from hybrid.engine.engine import RELAXATIONS, Settings
-    from hybrid.engine.rays import watch_for_rays
     from hybrid.engine.run import run
 
     _check_model(model)
@@ -123,7 +122,7 @@ def solve(
         from hybrid.scip.monitored import run_scip
 
         return run_scip(monitor, int(seed), start)
-    watch_for_rays(monitor)
+    _follow_solutions(monitor)
     settings = Settings(
         relaxation=relaxation,
         heuristics=isinstance(heuristics, Iterable) or bool(heuristics),
@@ -187,7 +186,6 @@ def resume(
         CheckpointError: The file is damaged, or is of another model or strategy than the one passed.
     """
     started = time.monotonic()
-    from hybrid.engine.rays import watch_for_rays
     from hybrid.long_runs.checkpoint import Checkpoint
     from hybrid.long_runs.keeper import Keeper
     from hybrid.long_runs.run import LongRun
@@ -214,7 +212,7 @@ def resume(
     )
     _check_limits(controls)
     monitor = Monitor(stored.flat_model(None if model is None else flatten(model)), model, controls, started)
-    watch_for_rays(monitor)
+    _follow_solutions(monitor)
     keeper = Keeper(
         monitor,
         strategy,
@@ -255,6 +253,16 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
         )
         for values in found
     )
+
+
+def _follow_solutions(monitor: Monitor) -> None:
+    """Each solution of our own search is polished, and tested for a ray."""
+    from hybrid.engine.polish import Polisher
+    from hybrid.engine.rays import watch_for_rays
+
+    watch_for_rays(monitor)
+    if not all(monitor.flat.integer):
+        monitor.incumbent.polish = Polisher(monitor.flat, monitor.poll)
 
 
 def _distinct(found: Iterator[Values], variables: list[int]) -> Iterator[Values]:

@@ -19,12 +19,14 @@ class Incumbent:
         objective: Its objective; infinite without one, and 0 for a model with no objective.
         cutoff: Only solutions up to this objective are still of interest.
         confirm: A further test that a solution must pass: the user-level evaluators.
+        polish: Suggests better continuous values for a solution.
         listeners: Called after each improvement.
     """
 
     def __init__(self, model: FlatModel, confirm: Callable[[Values], bool] | None = None) -> None:
         self.model = model
         self.confirm = confirm
+        self.polish: Callable[[Values], Values] | None = None
         self.listeners: list[Callable[[], None]] = []
         self.values: list[Number] | None = None
         self.objective: Number = math.inf
@@ -47,6 +49,14 @@ class Incumbent:
         objective = self.objective_of(values)
         if not objective < self.objective or not self.is_solution(values):
             return False
+        if self.polish is not None:
+            clean = self.polish(values)
+            # The node that gave the values must still be closed by its bound, so they may get barely worse.
+            limit = min(
+                objective + (self._tolerance(objective) / 10 if self.model.objective else 1), self.objective
+            )
+            if self.objective_of(clean) < limit and self.is_solution(clean):
+                values, objective = clean, self.objective_of(clean)
         self.values, self.objective = list(values), objective
         self.cutoff = min(self.cutoff, self._cutoff_below(objective))
         for listener in self.listeners:

@@ -140,7 +140,7 @@ def test_it_solves_after_the_user_ran_highs_on_two_threads():
     program = (
         "import highspy, hybrid; h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 2);"
         "h.minimize(h.addVariable()); m = hybrid.Model(); x = m.float_var(1.5, 9); m.add(x + m.bool_var() >= 3);"
-        "m.minimize(x); r = hybrid.solve(m); print(r.status, round(r.objective, 6))"
+        "m.minimize(x); r = hybrid.solve(m); print(r.status, r.objective)"
     )
     assert (
         subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
@@ -178,3 +178,16 @@ def test_the_deadline_is_seen_between_the_rows_of_an_alldifferent(monkeypatch):
     monkeypatch.setattr("time.monotonic", lambda: 100.0 * len(rows))
     assert hybrid.solve(model, time_limit=10).status == "unknown"
     assert len(rows) == 1
+
+
+def test_continuous_values_carry_no_safety_margins():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        model = hybrid.Model()
+        opened, shipped = model.bool_vars(5), model.float_vars((5, 7), 0)
+        model.add(shipped.sum(axis=0) == rng.integers(5, 30, 7))
+        model.add(shipped.sum(axis=1) <= 70 * opened)
+        model.minimize(rng.integers(200, 400, 5) @ opened + (rng.integers(1, 20, (5, 7)) * shipped).sum())
+        result = hybrid.solve(model)
+        # With the sites chosen it is a transportation problem, whose vertices are whole.
+        assert result.status == "optimal" and not (result[shipped] % 1).any()
