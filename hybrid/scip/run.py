@@ -6,16 +6,18 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any, NamedTuple
 
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr
 
-from hybrid.flat import FlatModel, Number, Values
+from hybrid.flat import FlatModel, LinearSum, Number, Values
 from hybrid.scip.translation import Translation
 
 _POLL_SECONDS = 0.05
+_LARGEST_TRUSTED_COST = 1e10
 
 
 class Improvement(NamedTuple):
@@ -208,11 +210,20 @@ class _Run:
             if faults.error is not None:
                 raise faults.error
 
+    @cached_property
+    def largest_cost(self) -> float:
+        total = self.flat.objective.total if self.flat.objective else LinearSum()
+        tables = (abs(lookup.table).max(initial=0) for lookup in total.lookups)
+        return float(max([0, *map(abs, total.coefficients), *tables]))
+
     def bound(self, scip: Any) -> float:
         bound: float = scip.getDualbound()
         if self.flat.objective is None or scip.isInfinity(abs(bound)):
             return -math.inf
         bound -= self.offset
+        if self.largest_cost > _LARGEST_TRUSTED_COST and self.flat.objective.factor.denominator == 1:
+            # Beside such costs, SCIP's tolerances span whole units, and it prunes better solutions.
+            bound -= 1e-9 * max(abs(bound), self.largest_cost)
         return (
             math.ceil(bound - min(1e-6 + 1e-9 * abs(bound), 0.5)) if self.flat.objective.integral else bound
         )

@@ -103,3 +103,13 @@ def test_ctrl_c_returns_the_best_solution(capfd):
 def test_an_exception_in_a_callback_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         hybrid.solve(market_split()[0], solver="scip", on_solution=lambda _: 1 / 0)
+
+
+def test_costs_too_large_for_its_tolerances_prove_nothing():
+    m = hybrid.Model()
+    xs = m.bool_vars(3)
+    m.add(xs.sum() >= 1)
+    m.minimize([10**12, 5, 7] @ xs)
+    result = hybrid.solve(m, solver="scip")
+    assert (result.status, result.objective) == ("feasible", 5)
+    assert result.bound < 5
