@@ -28,7 +28,7 @@ _DUAL_TOLERANCE = 1e-11
 _DUAL_NOISE = 1e-14
 # HiGHS takes 1e20 for infinity, and refuses a lower bound of +infinity. It gets a weaker one.
 _LARGEST_BOUND = 1e19
-_LONGEST_COLD_ROW = 20_000
+_MOST_COLD_COLUMNS = 20_000
 _Status = highspy.HighsModelStatus
 
 
@@ -224,7 +224,7 @@ class LinearProgram:
         self.is_ray = False
         if self.column_count == 0:
             return self._solve_empty()
-        if not self.solves and np.bincount(self.entry_row, minlength=1).max() > _LONGEST_COLD_ROW:
+        if not self.solves and self.column_count > max(_MOST_COLD_COLUMNS, 500 * self.row_count):
             self._start_by_interior_point()
         outcome = self._run_in_slices(limit)
         if outcome is Outcome.FAILED:
@@ -253,7 +253,7 @@ class LinearProgram:
         return outcome
 
     def _start_by_interior_point(self) -> None:
-        """From a cold start, one ratio test on a very long row can take seconds, and ignores the time limit."""
+        """From a cold start, one ratio test on a few very long rows can take seconds, and ignores the time limit."""
         self.set_option("solver", "ipx")
         self.set_option("ipm_iteration_limit", 100)
         try:

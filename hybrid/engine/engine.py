@@ -396,11 +396,14 @@ class Engine(NodeDomains):
             self.log.filtered(not consistent or self.store.changes != changes)
         return consistent and (self.store.changes == changes or self.propagate())
 
-    def raise_bound(self, node: Node, bound: float) -> None:
+    def _rounded(self, bound: float) -> float:
+        """A bound on an integer objective, rounded up."""
         objective = self.model.objective
-        if objective is not None and objective.integral and math.isfinite(bound):
-            bound = float(math.ceil(bound))
-        node.bound = max(node.bound, bound, self.root_bound)
+        is_whole = objective is not None and objective.integral and math.isfinite(bound)
+        return float(math.ceil(bound)) if is_whole else bound
+
+    def raise_bound(self, node: Node, bound: float) -> None:
+        node.bound = max(node.bound, self._rounded(bound), self.root_bound)
         if node.depth == 0 and not self.is_aside:
             self.root_bound = node.bound
 
@@ -513,4 +516,4 @@ class Engine(NodeDomains):
             values = self.values(variable)
             bad = guide.least_increases(variable, values)[~np.isin(values, kept)]
             steps.append(bad.min(initial=math.inf) * (1 - 1e-9))
-        return list(accumulate(sorted(steps), initial=guide.bound))
+        return [self._rounded(bound) for bound in accumulate(sorted(steps), initial=guide.bound)]
