@@ -4,12 +4,7 @@ from __future__ import annotations
 
 from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import Heuristic
-from hybrid.heuristics.assignment import AssignmentSearch
-from hybrid.heuristics.decomposition import Decomposition
 from hybrid.heuristics.diving import Diving
-from hybrid.heuristics.greedy import Greedy
-from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
-from hybrid.heuristics.restarts import Restarts
 
 
 def general_heuristics(engine: Engine) -> list[Heuristic]:
@@ -18,6 +13,13 @@ def general_heuristics(engine: Engine) -> list[Heuristic]:
     if is_tour and engine.lp_is_exact:
         # Tours have a heuristic of their own, which only side constraints can defeat.
         return [Diving(engine, until_solved=True)] if engine.lp_brancher is not None else []
+    # Loading these takes longer than solving a small tour.
+    from hybrid.heuristics.assignment import AssignmentSearch
+    from hybrid.heuristics.decomposition import Decomposition
+    from hybrid.heuristics.greedy import Greedy
+    from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
+    from hybrid.heuristics.restarts import Restarts
+
     found: list[Heuristic] = [Greedy(engine)] if engine.lp_is_exact else []
     is_linear = (
         engine.lp_is_exact and not engine.has_reals and relaxation is not None and not relaxation.owners

@@ -8,12 +8,15 @@ A command is a module and a line in `COMMANDS`. The module has `EXAMPLES`, `add_
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from problems.cli.terminal import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED, say
@@ -48,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _fewer_collections():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             status = _run(list(sys.argv[1:] if argv is None else argv), started)
@@ -81,6 +84,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"error: {error}")
         return BAD_INPUT
     return status
+
+
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """Imports and models make many objects and no garbage, and at exit there is no need to look for any."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _run(words: list[str], started: float) -> int:
