@@ -30,6 +30,8 @@ KINDS: dict[str, Callable[[Any, Domains], Constraint]] = {
     "time_windows": TimeWindows,
 }
 _FREE_ENTRIES = 10**7
+_MOST_CANCELLED = 10**8
+"""Terms that cancel earn a tolerance only up to this size, or a solution could buy any with huge values."""
 
 Kind = TypeVar("Kind")
 
@@ -91,6 +93,7 @@ class Model:
             if isinstance(constraint, Linear) and not constraint.total.is_discrete(domains):
                 parts: list[Any] = constraint.total.parts(values)
                 size = Fraction(sum(abs(part) for part in parts), constraint.total.denominator)
+                size = min(size, abs(constraint.total.at(values)) + _MOST_CANCELLED)
                 violation = constraint.violation(values)
                 holds, worst = violation <= Fraction(1, 10**6) + size / 10**11, max(worst, violation)
             else:

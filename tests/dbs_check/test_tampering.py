@@ -209,6 +209,18 @@ def by_hand(lower, upper, rows, cost, claim, body, *, integer):
     return [{"format": "dbs-certificate", "version": 1}, model, claim, *body, ["end"]]
 
 
+def test_huge_values_buy_no_tolerance(rejected, tmp_path):
+    """With x - y + z >= 1000 and y >= x, z is at least 1000, however large x and y are."""
+    rows = [([1, -1, 1], 1000, None), ([-1, 1, 0], 0, None)]
+    claim = {"status": "optimal", "objective": "0", "bound": "0", "solution": [10**14, 10**14, 0]}
+    records = by_hand([0] * 3, [None] * 3, rows, [0, 0, 1], claim, [], integer=[False, False, True])
+    rejected(records, "rule solution: .*violates constraint 0")
+    # A large side still earns the tolerance that doubles need.
+    claim = {"status": "feasible", "objective": "0", "bound": None, "solution": [10**15 / 3]}
+    records = by_hand([0], [None], [([3], 10**15, None)], [0], claim, [], integer=[False])
+    assert dbs_check.check(write(tmp_path / "large.proof", records)).violation == Fraction(1, 10)
+
+
 def test_a_branching_on_a_continuous_variable(rejected):
     body = [["branch", [["range", 0, None, 0], ["range", 0, 1, None]]]]
     rejected(by_hand([0], [1], [], [1], {"bound": "0"}, body, integer=[False]), "an integer variable")
