@@ -8,17 +8,17 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
-from numbers import Integral, Real
 from typing import Any
 
 import branching
+from hybrid import options
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.monitor import Controls, Monitor
+from hybrid.engine.settings import RELAXATIONS, Settings
 from hybrid.errors import ModelError
 from hybrid.expressions import Variable
-from hybrid.extensions.heuristics import Proposer
 from hybrid.extensions.view import Point
-from hybrid.flat import Number, Values
+from hybrid.flat import Number
 from hybrid.flatten import flatten
 from hybrid.model import Model
 from hybrid.result import Progress, Result, Solution, Statistics, Status
@@ -78,15 +78,14 @@ def solve(
     """
     started = time.monotonic()
     # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
-    from hybrid.engine.engine import RELAXATIONS, Settings
     from hybrid.engine.run import run
 
-    _check_model(model)
-    strategy = _as_strategy(strategy)
-    _check_choice("solver", solver, ("hybrid", "scip"))
-    _check_choice("relaxation", relaxation, RELAXATIONS)
-    _check_number("seed", seed, 0, whole=True)
-    _check_long_run(workers, checkpoint, checkpoint_interval)
+    options.check_model(model)
+    strategy = options.as_strategy(strategy)
+    options.check_choice("solver", solver, ("hybrid", "scip"))
+    options.check_choice("relaxation", relaxation, RELAXATIONS)
+    options.check_number("seed", seed, 0, whole=True)
+    options.check_long_run(workers, checkpoint, checkpoint_interval)
     is_long = workers > 1 or scheduler is not None or checkpoint is not None
     if solver == "scip" and is_long:
         raise ModelError("workers, a scheduler and checkpoints need our own search: SCIP runs alone")
@@ -98,13 +97,13 @@ def solve(
         target=target,
         gap=gap,
         stops=[criterion for criterion in (strategy.stop, stop) if criterion is not None],
-        heuristics=_as_proposers(model, heuristics),
+        heuristics=options.as_proposers(model, heuristics),
         on_solution=on_solution,
         on_node=on_node,
         on_progress=on_progress,
     )
-    _check_limits(controls)
-    start = _as_hint(model, hint)
+    options.check_limits(controls)
+    start = options.as_hint(model, hint)
     # A certificate or a checkpoint holds the flat model, so for those it is finished however long that takes.
     is_hurried = time_limit is not None and proof is None and checkpoint is None
     try:
@@ -191,12 +190,12 @@ def resume(
     from hybrid.long_runs.run import LongRun
 
     if model is not None:
-        _check_model(model)
+        options.check_model(model)
     checkpoint = path if checkpoint is None else checkpoint
-    _check_long_run(workers, checkpoint, checkpoint_interval)
+    options.check_long_run(workers, checkpoint, checkpoint_interval)
     stored = path if isinstance(path, Checkpoint) else Checkpoint(path)
-    strategy = stored.strategy(None if strategy is None else _as_strategy(strategy))
-    proposers = _as_proposers(model or Model(), heuristics)
+    strategy = stored.strategy(None if strategy is None else options.as_strategy(strategy))
+    proposers = options.as_proposers(model or Model(), heuristics)
     if proposers and (model is None or stored.settings().edges):
         raise ModelError("heuristics of your own need model=, and a search that was begun with some")
     controls = Controls(
@@ -210,7 +209,7 @@ def resume(
         on_node=on_node,
         on_progress=on_progress,
     )
-    _check_limits(controls)
+    options.check_limits(controls)
     monitor = Monitor(stored.flat_model(None if model is None else flatten(model)), model, controls, started)
     _follow_solutions(monitor)
     keeper = Keeper(
@@ -232,9 +231,9 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
     """
     from hybrid.engine.run import leaves
 
-    _check_model(model)
-    strategy = _as_strategy(strategy)
-    _check_number("seed", seed, 0, whole=True)
+    options.check_model(model)
+    strategy = options.as_strategy(strategy)
+    options.check_number("seed", seed, 0, whole=True)
     if not strategy.single_tree or strategy.stop is not None:
         raise ModelError("solutions() needs a strategy that visits every leaf once, with no stop criterion")
     # Later changes to the model must not reach a search that is under way.
@@ -243,8 +242,6 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
     objective = frozen.objective = model.objective
     flat = replace(flatten(model), objective=None)
     found = leaves(flat, Incumbent(flat, frozen.holds), strategy, int(seed))
-    if not all(flat.integer) and any(flat.integer[flat.user_variables :]):
-        found = _distinct(found, [variable.index for variable in model.variables if variable.integer])
     return (
         Solution(
             values=values[: flat.user_variables],
@@ -265,90 +262,6 @@ def _follow_solutions(monitor: Monitor) -> None:
         monitor.incumbent.polish = Polisher(monitor.flat, monitor.poll)
 
 
-def _distinct(found: Iterator[Values], variables: list[int]) -> Iterator[Values]:
-    """The Booleans that choose among continuous alternatives can reach one solution in several ways."""
-    seen = set()
-    for values in found:
-        if (key := tuple(values[variable] for variable in variables)) not in seen:
-            seen.add(key)
-            yield values
-
-
-def _check_model(model: object) -> None:
-    if not isinstance(model, Model):
-        raise TypeError(f"expected a hybrid.Model, not {type(model).__name__}")
-
-
-def _as_strategy(strategy: str | branching.DBS) -> branching.DBS:
-    if isinstance(strategy, branching.DBS):
-        return strategy
-    if not isinstance(strategy, str):
-        raise TypeError(f"strategy must be a name or a branching.DBS, not {type(strategy).__name__}")
-    _check_choice("strategy", strategy, branching.STRATEGIES)
-    return branching.strategy(strategy)
-
-
 def _splits_all_nodes_itself(strategy: branching.DBS) -> bool:
     """Only then do edge columns pay: other subproblem solvers see domains, and no decision on an edge."""
     return strategy.own_split and (strategy.depth is None or strategy.subproblem == branching.Labelling())
-
-
-def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise ModelError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
-
-
-def _check_number(name: str, value: float | None, least: float, *, whole: bool = False) -> None:
-    if value is None and not whole:
-        return
-    if not isinstance(value, Integral if whole else Real):
-        raise TypeError(f"{name} must be {'an integer' if whole else 'a number'}, not {type(value).__name__}")
-    if not float(value) >= least:
-        raise ModelError(
-            f"{name} must be {'a number' if least == -math.inf else f'at least {least}'}, not {value}"
-        )
-
-
-def _check_limits(controls: Controls) -> None:
-    for name in ("time_limit", "node_limit", "gap"):
-        _check_number(name, getattr(controls, name), 0)
-    _check_number("target", controls.target, -math.inf)
-
-
-def _check_long_run(workers: int, checkpoint: object, interval: float | None) -> None:
-    _check_number("workers", workers, 1, whole=True)
-    _check_number("checkpoint_interval", interval, 0)
-    if checkpoint is None and interval is not None:
-        raise ModelError("a checkpoint interval needs a checkpoint file")
-    if not isinstance(checkpoint, str | os.PathLike | None):
-        raise TypeError(f"a checkpoint is given by its path, not by {type(checkpoint).__name__}")
-
-
-def _as_proposers(model: Model, heuristics: object) -> list[Proposer]:
-    functions = list(heuristics) if isinstance(heuristics, Iterable) else []
-    if callable(heuristics) or not all(map(callable, functions)):
-        raise TypeError(f"heuristics must be True, False or a list of functions, not {heuristics!r}")
-
-    def checked(function: Callable[[Point], Any]) -> Proposer:
-        return lambda point: _as_hint(model, function(point))
-
-    return [checked(function) for function in functions]
-
-
-def _as_hint(model: Model, hint: Mapping[Variable, Number] | Solution | None) -> dict[int, Number]:
-    if isinstance(hint, Solution):
-        hint = dict(zip(model.variables, hint.values or (), strict=False))
-    elif hint is not None and not isinstance(hint, Mapping):
-        raise TypeError(
-            f"hint must map variables to values, or be an earlier result, not {type(hint).__name__}"
-        )
-    values: dict[int, Number] = {}
-    for variable, value in (hint or {}).items():
-        if not isinstance(variable, Variable):
-            raise TypeError(f"a hint gives values to variables, not to {variable!r}")
-        if variable.model is not model:
-            raise ModelError(f"{variable!r} belongs to another model")
-        if not abs(value) <= 2**53 or (variable.integer and value != int(value)):
-            raise ModelError(f"{value!r} is no value for {variable!r}")
-        values[variable.index] = int(value) if variable.integer else float(value)
-    return values

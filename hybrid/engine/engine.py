@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import accumulate
 from typing import TYPE_CHECKING, Protocol
 
@@ -15,6 +14,7 @@ from branching import Decision, Edge, InRange, InSet, Node, NotInSet
 from hybrid.constraints.circuit.tour_lp import TourLP
 from hybrid.constraints.linear.propagator import post_at_most
 from hybrid.cp.store import DECISION, REDUCED_COST, UNBOUNDED
+from hybrid.engine import completion, planning
 from hybrid.engine.bounding import Bounder
 from hybrid.engine.cp_branching import DomainBrancher
 from hybrid.engine.domains import NodeDomains
@@ -22,6 +22,7 @@ from hybrid.engine.heuristics import Heuristic, run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.engine.rays import along, improving_ray
+from hybrid.engine.settings import Settings
 from hybrid.flat import FlatModel, Number, Values
 from hybrid.lp.cuts import add_general_cuts
 from hybrid.lp.relaxation import Relaxation
@@ -30,31 +31,8 @@ from relaxations.lp import Outcome
 if TYPE_CHECKING:
     from hybrid.proof import Logger
 
-RELAXATIONS = ("auto", "root-cuts", "assignment", "none")
 _CORE_SHARE = 0.3
 """Columns that can be priced stay in the LP while their reduced cost is within this share of the gap."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """Attributes:
-    relaxation: One of `RELAXATIONS`.
-    heuristics: Whether primal heuristics run.
-    edges: Whether symmetric tours may use edge columns. Only the engine's own split branches on them.
-    certifying: Whether to keep to inferences that a certificate can hold.
-    enumerating: Whether every solution is wanted: leaves go to `Engine.leaves`, and nothing dominates.
-    decompose: Whether the good subdomains are also searched apart, and restarts take turns with the tree.
-    nested: Whether this search serves a heuristic of another, and so starts none of its own.
-    """
-
-    relaxation: str = "auto"
-    heuristics: bool = True
-    edges: bool = True
-    certifying: bool = False
-    enumerating: bool = False
-    decompose: bool = False
-    nested: bool = False
-    seed: int = 0
 
 
 class Brancher(Protocol):
@@ -141,7 +119,7 @@ class Engine(NodeDomains):
         for store.constraint, constraint in enumerate(model.constraints):
             self.poll()
             constraint.post(store)
-        if self._wants_lp():
+        if planning.wants_lp(self):
             self.relaxation = Relaxation(
                 model, store, self.poll, mode=settings.relaxation, edges=settings.edges
             )
@@ -152,34 +130,12 @@ class Engine(NodeDomains):
         for store.constraint, constraint in enumerate(model.constraints):
             constraint.attach(self, store.constraint)
         store.constraint = -1
-        if model.objective is not None and not self._lp_covers_objective():
+        if model.objective is not None and not planning.lp_covers_objective(self):
             self.limit = post_at_most(store, model.objective.total, model.objective.integral)
         if settings.heuristics:
             from hybrid.heuristics.choice import general_heuristics  # which builds engines itself
 
             self.heuristics += general_heuristics(self)
-
-    def _wants_lp(self) -> bool:
-        """Without an objective, an LP pays only for rows that propagation handles badly."""
-        if self.has_reals:
-            return True
-        if self.settings.relaxation == "none":
-            return False
-        if any(constraint.kind == "lazy" for constraint in self.model.constraints):
-            return True
-        linear = [constraint.kind == "linear" for constraint in self.model.constraints]
-        has_large_domain = bool((np.asarray(self.store.first_word) < 0).any())
-        by_rows = any(linear) and (has_large_domain or (all(linear) and not self.settings.enumerating))
-        return self.model.objective is not None or by_rows
-
-    def _lp_covers_objective(self) -> bool:
-        """On a pure tour, propagating the objective costs a pass over all arcs and adds nothing to the LP."""
-        objective, relaxation = self.model.objective, self.relaxation
-        if objective is None or relaxation is None or relaxation.mode != "auto" or not self.lp_is_exact:
-            return False
-        return not objective.total.variables and all(
-            v in relaxation.owner_of for v in objective.total.scope()
-        )
 
     # Effort
 
@@ -212,48 +168,7 @@ class Engine(NodeDomains):
 
     def complete(self, assignment: Mapping[int, Number]) -> bool:
         """Offer values for some variables, filling in the others greedily within the current domains."""
-        if len(assignment) == self.store.count:
-            return self.offer([assignment[variable] for variable in range(self.store.count)])
-        store = self.store
-        with self.aside():
-            integers = [
-                (variable, value) for variable, value in assignment.items() if store.integer[variable]
-            ]
-            if (
-                not all(store.assign(variable, int(value)) for variable, value in integers)
-                or not self.propagate()
-            ):
-                return False
-            for variable in (self.sizes > 1).nonzero()[0].tolist():
-                low, high = store.lower[variable], store.upper[variable]
-                value = low if low > -UNBOUNDED else store.previous_value(variable, min(high, 0))
-                if not store.assign(variable, value) or not self.propagate():
-                    return False
-            values: list[Number] = np.asarray(store.lower).tolist()
-        reals = [variable for variable, integer in enumerate(self.model.integer) if not integer]
-        if any(variable not in assignment for variable in reals):
-            return self._complete_by_lp(values)
-        for variable in reals:
-            values[variable] = assignment[variable]
-        return self.offer(values)
-
-    def _complete_by_lp(self, values: list[Number]) -> bool:
-        assert self.relaxation is not None
-        with self.aside():
-            for variable, integer in enumerate(self.model.integer):
-                if integer:
-                    self.store.assign(variable, int(values[variable]))
-            self.guide = None
-            self.relaxation.solve(self.cutoff)
-            return self.relaxation.solved and self.offer(self._leaf_values())
-
-    def _leaf_values(self) -> list[Number]:
-        values: list[Number] = np.asarray(self.store.lower).tolist()
-        if self.has_reals and self.relaxation is not None:
-            for variable, value in self.relaxation.assignment().items():
-                if not self.model.integer[variable]:
-                    values[variable] = value
-        return values
+        return completion.complete(self, assignment)
 
     @contextmanager
     def aside(self) -> Iterator[None]:
@@ -274,7 +189,7 @@ class Engine(NodeDomains):
         if not self.propagate():
             self.fails += 1
             return self.settle()
-        self.raise_bound(Node(), self._bound_from_domains())
+        self.raise_bound(Node(), planning.bound_from_domains(self))
         if hint:
             self.complete(hint)
         self._work_at_root()
@@ -285,20 +200,6 @@ class Engine(NodeDomains):
         self.refresh_root()
         run_due(self, at_root=True)
         self.refresh_root()
-
-    def _bound_from_domains(self) -> float:
-        if self.model.objective is None:
-            return -math.inf
-        total, store = self.model.objective.total, self.store
-        terms = [
-            cost * (store.minimum(variable) if cost > 0 else store.maximum(variable))
-            for variable, cost in zip(total.variables, total.coefficients, strict=True)
-            if cost
-        ]
-        for variable, first, table in total.lookups:
-            covered = first <= store.lower[variable] and store.upper[variable] < first + len(table)
-            terms.append(float(table.min() if covered else table.min(initial=0)))
-        return math.fsum(terms) - 2.0**-50 * math.fsum(map(abs, terms))
 
     def refresh_root(self) -> None:
         """Bound and filter at the root again, if the cutoff has moved since the last time."""
@@ -470,7 +371,7 @@ class Engine(NodeDomains):
         """Offer the leaf's values. True if they were listed, which is all that enumeration wants of a leaf."""
         if self.has_reals and self.guide is None:
             return False
-        values = self._leaf_values()
+        values = completion.leaf_values(self)
         if self.settings.enumerating:
             if is_solution := self.incumbent.is_solution(values):
                 self.leaves.append(values)

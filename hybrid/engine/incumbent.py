@@ -52,11 +52,11 @@ class Incumbent:
         if self.polish is not None:
             clean = self.polish(values)
             # The node that gave the values must still be closed by its bound, so they may get barely worse.
-            limit = min(
-                objective + (self._tolerance(objective) / 10 if self.model.objective else 1), self.objective
-            )
-            if self.objective_of(clean) < limit and self.is_solution(clean):
+            allowance = self._tolerance(objective) / 10 if self.model.objective else 0
+            if self.objective_of(clean) <= objective + allowance and self.is_solution(clean):
                 values, objective = clean, self.objective_of(clean)
+                if objective >= self.objective:
+                    return False
         self.values, self.objective = list(values), objective
         self.cutoff = min(self.cutoff, self._cutoff_below(objective))
         for listener in self.listeners:

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
 from branching import DBS, Halt, Search
-from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.monitor import Monitor
+from hybrid.engine.settings import Settings
 from hybrid.engine.tree_top import TreeTop
 from hybrid.extensions.heuristics import add_user_heuristics
 from hybrid.flat import FlatModel, Number, Values

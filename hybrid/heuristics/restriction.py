@@ -11,9 +11,10 @@ import numpy as np
 from branching import DBS, Search
 from hybrid.constraints.linear.constraint import FlatLinear
 from hybrid.cp.store import UNBOUNDED, Store
-from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import run_due
 from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.settings import Settings
 from hybrid.flat import FlatModel, LinearSum, Number, Values
 
 _STRATEGY = DBS(decompose=False)

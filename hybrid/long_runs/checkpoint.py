@@ -15,8 +15,8 @@ from branching import DBS, MissingPlugins
 from branching.trees import StaticPartition
 from hybrid import records
 from hybrid.constraints.custom.constraint import FlatCustom
-from hybrid.engine.engine import RELAXATIONS, Settings
 from hybrid.engine.monitor import Monitor
+from hybrid.engine.settings import RELAXATIONS, Settings
 from hybrid.errors import CheckpointError
 from hybrid.extensions.separators import FlatRowSource
 from hybrid.flat import FlatModel

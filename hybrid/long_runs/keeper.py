@@ -9,8 +9,8 @@ import warnings
 from dataclasses import replace
 
 from branching import DBS
-from hybrid.engine.engine import Settings
 from hybrid.engine.monitor import Monitor
+from hybrid.engine.settings import Settings
 from hybrid.errors import CheckpointError, ModelError
 from hybrid.long_runs.checkpoint import Annotated, Checkpoint, progress_lines, setup_line
 from hybrid.long_runs.checkpoint_file import Writer, check_writable

@@ -15,10 +15,11 @@ from dataclasses import dataclass, field, replace
 
 from branching import DBS, Halt, Node, Search
 from branching.trees import StaticPartition
-from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.run import advance, settled_bound
+from hybrid.engine.settings import Settings
 from hybrid.errors import ModelError
 from hybrid.extensions.heuristics import Proposer, UserHeuristic
 from hybrid.flat import FlatModel, Number

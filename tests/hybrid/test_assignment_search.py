@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import hybrid
-from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.engine import Engine
 from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.settings import Settings
 from hybrid.flatten import flatten
 from hybrid.heuristics.assignment import AssignmentSearch
 from problems import gap

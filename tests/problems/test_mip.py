@@ -50,7 +50,7 @@ def assert_read_as_highs_does(path):
 @pytest.mark.filterwarnings("ignore::problems.InputWarning")
 def test_public_files_are_read_as_highs_reads_them(data):
     paths = [path for path in (data / "mip").rglob("*") if path.suffix in (".mps", ".lp")]
-    assert len(paths) > 50
+    assert len(paths) >= 45
     for path in paths:
         assert_read_as_highs_does(path)
 

@@ -15,10 +15,11 @@ EXTRA = ["afiro", "semicon1", "infeasible-mip1", "gas11", "galenet", "woodinfe",
 
 @pytest.mark.filterwarnings("ignore::problems.InputWarning")
 @pytest.mark.parametrize("name", PROGRAMS + [f"extra/{name}.mps" for name in EXTRA])
-def test_a_program_gets_its_published_result(data, name):
+def test_a_program_gets_its_published_result(data, public_file, name):
+    model = problems.read(public_file(f"mip/{name}")).model
     with open(data / "mip" / "optima.csv") as file:
         [expected] = [row["optimum"] for row in csv.DictReader(file) if row["file"] == name]
-    result = hybrid.solve(problems.read(data / "mip" / name).model, node_limit=50_000)
+    result = hybrid.solve(model, node_limit=50_000)
     if expected.isalpha():
         assert result.status == expected
     else:

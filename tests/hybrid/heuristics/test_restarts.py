@@ -7,8 +7,9 @@ import pytest
 
 import branching
 import hybrid
-from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.engine import Engine
 from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.settings import Settings
 from hybrid.flatten import flatten
 from hybrid.heuristics import restarts
 from problems import latin

@@ -13,8 +13,9 @@ import problems
 from dbs_check.cuts import CUTS
 from dbs_check.model import KINDS
 from dbs_check.rows import RULES
-from hybrid.engine.engine import Engine, Settings
+from hybrid.engine.engine import Engine
 from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.settings import Settings
 from hybrid.flatten import flatten
 from hybrid.lp.rows import CERTIFIED_RULES, Row
 from hybrid.proof import Logger, assemble
@@ -140,11 +141,12 @@ def test_time_windows(relaxation, path):
     + ["atsp/ftv70.atsp", "tsptw/AFG/rbg020a.tw", "gap/chu1997/c05100", "mip/extra/stein27_inf.lp"]
     + [f"mip/{name}.mps" for name in ("p0033", "p0201", "lseu", "egout")],
 )
-def test_public_instances(file, data, path):
+def test_public_instances(file, data, public_file, path):
+    model = problems.read(public_file(file)).model
     folder, _, name = file.partition("/")
     with open(data / folder / "optima.csv") as table:
         [optimum] = [row["optimum"] for row in csv.DictReader(table) if row["file"] == name]
-    _, verdict = certify(problems.read(data / file).model, path)
+    _, verdict = certify(model, path)
     if "_inf" in file:
         assert verdict.status == "infeasible"
     else:

@@ -1,0 +1,48 @@
+"""What an engine can tell about its model before the first LP."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from hybrid.engine.engine import Engine
+
+
+def wants_lp(engine: Engine) -> bool:
+    """Without an objective, an LP pays only for rows that propagation handles badly."""
+    if engine.has_reals:
+        return True
+    if engine.settings.relaxation == "none":
+        return False
+    if any(constraint.kind == "lazy" for constraint in engine.model.constraints):
+        return True
+    linear = [constraint.kind == "linear" for constraint in engine.model.constraints]
+    has_large_domain = bool((np.asarray(engine.store.first_word) < 0).any())
+    by_rows = any(linear) and (has_large_domain or (all(linear) and not engine.settings.enumerating))
+    return engine.model.objective is not None or by_rows
+
+
+def lp_covers_objective(engine: Engine) -> bool:
+    """On a pure tour, propagating the objective costs a pass over all arcs and adds nothing to the LP."""
+    objective, relaxation = engine.model.objective, engine.relaxation
+    if objective is None or relaxation is None or relaxation.mode != "auto" or not engine.lp_is_exact:
+        return False
+    return not objective.total.variables and all(v in relaxation.owner_of for v in objective.total.scope())
+
+
+def bound_from_domains(engine: Engine) -> float:
+    if engine.model.objective is None:
+        return -math.inf
+    total, store = engine.model.objective.total, engine.store
+    terms = [
+        cost * (store.minimum(variable) if cost > 0 else store.maximum(variable))
+        for variable, cost in zip(total.variables, total.coefficients, strict=True)
+        if cost
+    ]
+    for variable, first, table in total.lookups:
+        covered = first <= store.lower[variable] and store.upper[variable] < first + len(table)
+        terms.append(float(table.min() if covered else table.min(initial=0)))
+    return math.fsum(terms) - 2.0**-50 * math.fsum(map(abs, terms))

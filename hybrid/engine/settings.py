@@ -1,0 +1,29 @@
+"""What an engine may do."""
+
+from dataclasses import dataclass
+
+RELAXATIONS = ("auto", "root-cuts", "assignment", "none")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """They are stored in checkpoints and sent to workers.
+
+    Attributes:
+        relaxation: One of `RELAXATIONS`.
+        heuristics: Whether primal heuristics run.
+        edges: Whether symmetric tours may use edge columns. Only the engine's own split branches on them.
+        certifying: Whether to keep to inferences that a certificate can hold.
+        enumerating: Whether every solution is wanted: leaves go to `Engine.leaves`, and nothing dominates.
+        decompose: Whether the good subdomains are also searched apart, and restarts take turns with the tree.
+        nested: Whether this search serves a heuristic of another, and so starts none of its own.
+    """
+
+    relaxation: str = "auto"
+    heuristics: bool = True
+    edges: bool = True
+    certifying: bool = False
+    enumerating: bool = False
+    decompose: bool = False
+    nested: bool = False
+    seed: int = 0
