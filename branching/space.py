@@ -13,7 +13,7 @@ class Halt(Exception):
 
 
 class Domains(Protocol):
-    """The node being expanded, as variable orders, rankers and partitioners see it. Variables are numbers.
+    """The node being expanded, as variable orders and rankers see it. Variables are numbers.
 
     Objectives are in minimising form. Each per-value answer is in the order of `values(variable)`.
     """

@@ -61,7 +61,7 @@ def check(path: str | os.PathLike[str], *, model: Any = None, time_limit: float 
     """Verify a certificate's claim, or raise `Rejected` with the line, node and rule at fault.
 
     Args:
-        model: The model that it must speak of, as `parse` reads it.
+        model: The model that it must speak of: a certificate's second line, as `parse` reads it.
         time_limit: Seconds after which to give up and reject.
 
     Raises:

@@ -4,7 +4,7 @@ import os
 
 
 class ModelError(ValueError):
-    """A model that cannot mean anything, or that is past a stated limit."""
+    """A model or an option that cannot mean anything, or that is past a stated limit."""
 
 
 class CheckpointError(ModelError):

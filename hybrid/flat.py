@@ -120,7 +120,7 @@ class Primitive(ABC):
         """Add LP rows and separators. `number` is its position in the model, for the rows' witnesses."""
 
     def attach(self, engine: Engine, number: int) -> None:  # noqa: B027
-        """Offer the engine primal heuristics or a way to branch."""
+        """Offer the engine heuristics, bounding steps, a way to branch, or propagators that depend on the LP."""
 
     def to_scip(self, translation: Translation) -> None:
         """Add itself to SCIP's model. Failing rows of its own, SCIP branches until `holds` is content."""

@@ -80,7 +80,7 @@ class Statistics:
 
     Attributes:
         fails: Nodes closed by propagation or by their bound.
-        discrepancy: That of the subproblem that gave the best solution; 0 if a heuristic did.
+        discrepancy: That of the subproblem that gave the best solution; 0 for most heuristics.
         solutions: The number of improving solutions.
         history: Objective and bound after each improvement of either; small steps of the bound are merged.
     """

@@ -56,9 +56,9 @@ def solve(
 
     Args:
         strategy: One of `branching.STRATEGIES`, or a `branching.DBS`.
-        solver: "hybrid", or "scip" for the reference solver.
-        relaxation: "auto" cuts at every node. For tours, "root-cuts" separates subtours at the root only and
-            "assignment" never; neither branches strongly. "none" leaves the LP to continuous variables alone.
+        solver: "hybrid", or "scip" for the reference solver, which ignores `strategy`, `relaxation` and `on_node`.
+        relaxation: "auto" uses every cut. "root-cuts" separates subtours at the root only and "assignment"
+            never; neither has other cuts or strong branching. "none" leaves the LP to continuous variables.
         heuristics: Whether primal heuristics look for solutions beside the search. Functions in a list run as
             well as the built-in ones: each gets a `Point`, and returns values as for `hint`, or None.
         time_limit: Seconds of wall-clock time.
@@ -174,7 +174,7 @@ def resume(
     The statistics include the earlier runs. Limits are not stored, and those on time and nodes start afresh.
 
     Args:
-        model: The same model again. It is needed only if it has custom constraints.
+        model: The same model again. It is needed only if it has constraints or separators of your own.
         strategy: The same strategy again. It is needed only if it has plug-ins of your own.
         heuristics: Your own heuristics again, if they are to go on. They need `model`.
         checkpoint: Where further checkpoints go; by default to `path`.

@@ -11,7 +11,9 @@ _LEAST_SHARE = 0.02
 
 
 class Heuristic:
-    """Looks for solutions and hands them to `engine.offer` or `engine.complete`. It proves nothing.
+    """Looks for solutions and hands them to `engine.offer` or `engine.complete`.
+
+    Only `Restarts`, which is a complete search, also proves bounds.
 
     It may find the engine at any node, and leaves the store as it was: see `Engine.aside`. Effort is counted in
     units of about a microsecond, from work done and never from the clock, so that runs repeat. Work that is
