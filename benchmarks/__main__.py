@@ -15,6 +15,7 @@ COMMANDS = {
     "fetch": "download the public instances",
     "paper": "the paper's tables and figures",
     "proofs": "size of certificates, and time to write and check them",
+    "startup": "the time of `dbs solve` on a tiny tour, beside that of importing HiGHS",
     "parallel": "speed-up with more workers, and memory in long runs",
 }
 

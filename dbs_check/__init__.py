@@ -1,6 +1,6 @@
 """Checks certificates of optimality, infeasibility and bounds, in exact arithmetic and the standard library."""
 
-from dbs_check.reading import Rejected, parse
+from dbs_check.reading import Rejected
 from dbs_check.verdict import BoundNotVerified, Verdict, check
 
-__all__ = ["BoundNotVerified", "Rejected", "Verdict", "check", "parse"]
+__all__ = ["BoundNotVerified", "Rejected", "Verdict", "check"]

@@ -38,7 +38,7 @@ def report(arguments: argparse.Namespace, model: Any = None) -> int:
     """Check the certificate, print what was verified, and return the exit status."""
     word, reason, verdict = "verified", None, None
     try:
-        verdict = check(arguments.proof, model=model, time_limit=arguments.time_limit)
+        verdict = check(arguments.proof, stated_model=model, time_limit=arguments.time_limit)
     except BoundNotVerified as error:
         word, reason, verdict = "bound not verified", str(error), error.verdict
     except Rejected as error:

@@ -57,11 +57,13 @@ class BoundNotVerified(Rejected):
         self.verdict = verdict
 
 
-def check(path: str | os.PathLike[str], *, model: Any = None, time_limit: float | None = None) -> Verdict:
+def check(
+    path: str | os.PathLike[str], *, stated_model: Any = None, time_limit: float | None = None
+) -> Verdict:
     """Verify a certificate's claim, or raise `Rejected` with the line, node and rule at fault.
 
     Args:
-        model: The model that it must speak of: a certificate's second line, as `parse` reads it.
+        stated_model: For `dbs check --instance`: what the second line must be, as `reading.parse` gives it.
         time_limit: Seconds after which to give up and reject.
 
     Raises:
@@ -70,7 +72,7 @@ def check(path: str | os.PathLike[str], *, model: Any = None, time_limit: float 
     checker = _Checker(math.inf if time_limit is None else time.monotonic() + time_limit)
     with open(path, "rb") as file:
         try:
-            return checker.run(records(file), model)
+            return checker.run(records(file), stated_model)
         except (Rejected, *_MALFORMED) as error:
             fault = error if isinstance(error, Rejected) else f"malformed ({type(error).__name__})"
             reason = f"{checker.place()}: {fault}"

@@ -25,12 +25,3 @@ cdef inline int64_t count(uint64_t word) noexcept nogil:
     word -= (word >> 1) & 0x5555555555555555ULL
     word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
     return <int64_t> ((((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56)
-
-cdef inline int64_t floor_divide(int64_t numerator, int64_t denominator) noexcept nogil:
-    cdef int64_t quotient = numerator // denominator
-    if quotient * denominator != numerator and (numerator < 0) != (denominator < 0):
-        return quotient - 1
-    return quotient
-
-cdef inline int64_t ceil_divide(int64_t numerator, int64_t denominator) noexcept nogil:
-    return -floor_divide(-numerator, denominator)

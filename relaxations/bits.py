@@ -23,12 +23,3 @@ def lowest(word: int) -> int:
 def highest(word: int) -> int:
     """The position of the highest set bit of a word that is not zero."""
     return word.bit_length() - 1
-
-
-def floor_divide(numerator: int, denominator: int) -> int:
-    """Python's division; in compiled modules `//` truncates, as in C."""
-    return numerator // denominator
-
-
-def ceil_divide(numerator: int, denominator: int) -> int:
-    return -(-numerator // denominator)

@@ -17,7 +17,9 @@ _STATUSES = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "
 
 def _as_program(problem: Assignment) -> Program:
     agents, jobs = problem.costs.shape
-    columns = [Column(str(k), cost, 0, 1, True) for k, cost in enumerate(problem.costs.ravel().tolist())]
+    columns = [
+        Column(str(k), cost, 0, 1, integer=True) for k, cost in enumerate(problem.costs.ravel().tolist())
+    ]
     rows = [Row("", 1, 1, {i * jobs + j: 1 for i in range(agents)}) for j in range(jobs)]
     for i, uses in enumerate(problem.uses.tolist()):
         rows.append(Row("", -math.inf, int(problem.capacities[i]), dict(enumerate(uses, i * jobs))))

@@ -11,7 +11,7 @@ from relaxations.arrays import Ints, grown
 
 # A decision is `variable relation value`. Flipping the last bit of a relation negates it.
 EQUAL = _EQUAL = 0
-UNEQUAL = _UNEQUAL = 1
+_UNEQUAL = 1
 AT_MOST = _AT_MOST = 2
 ABOVE = _ABOVE = 3
 

@@ -77,12 +77,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         say(f"error: {error}")
         return FAILED
-    except ValueError as error:
+    except Exception as error:
         model_error = getattr(sys.modules.get("hybrid"), "ModelError", InputError)
-        if not isinstance(error, InputError | model_error):
-            raise
-        say(f"error: {error}")
-        return BAD_INPUT
+        if isinstance(error, InputError | model_error):
+            say(f"error: {error}")
+            return BAD_INPUT
+        # Python's own exit status would be 1, which means a rejected proof.
+        sys.excepthook(type(error), error, error.__traceback__)
+        say("error: this is a bug; please report it with the lines above")
+        return FAILED
     return status
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-import dbs_check
 from dbs_check import command
+from dbs_check.reading import parse
 from problems.cli import options
 
 EXAMPLES = """\
@@ -29,4 +29,4 @@ def run(arguments: Namespace) -> int:
 def _model(arguments: Namespace) -> Any:
     from hybrid.proof import stated_model
 
-    return dbs_check.parse(stated_model(options.read_problem(arguments.instance, arguments).model))
+    return parse(stated_model(options.read_problem(arguments.instance, arguments).model))

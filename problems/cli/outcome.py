@@ -67,6 +67,9 @@ def finish(
 def finish_unstarted(arguments: Namespace, *, interrupted: bool) -> int:
     """The result of a run that was stopped before the search began."""
     seconds = round(time.monotonic() - arguments.started, 3)
+    for name in ("output", "report", "proof", "checkpoint"):
+        if path := getattr(arguments, name, None):
+            say(f"the search had not begun, so {path} was not written")
     if arguments.json:
         nothing = dict.fromkeys(["objective", "bound", "solution"])
         print_json(

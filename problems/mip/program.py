@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +27,7 @@ class Column:
     cost: float = 0.0
     lower: float = 0.0
     upper: float = math.inf
+    _: KW_ONLY
     integer: bool = False
     semicontinuous: bool = False
 

@@ -87,7 +87,7 @@ def random_model(rng, kinds, *, most=3, least=-2):
 
 
 def exact(data):
-    return dbs_check.parse(json.dumps(data).encode())
+    return dbs_check.reading.parse(json.dumps(data).encode())
 
 
 def survivors(tree, solutions):

@@ -192,7 +192,7 @@ def test_a_file_that_is_cut_off(valid, rejected, tmp_path):
 
 
 def test_another_instance(valid, rejected):
-    rejected(valid("tree"), "another model", model=valid("stopped")[MODEL])
+    rejected(valid("tree"), "another model", stated_model=valid("stopped")[MODEL])
 
 
 def by_hand(lower, upper, rows, cost, claim, body, *, integer):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import hybrid
+from hybrid.expressions import Sum
 from hybrid.flatten import flatten
 from hybrid.serial import model_from_data, model_to_data
 from tests.support.harness import posted
@@ -120,3 +121,20 @@ def test_shared_sums_are_visited_once():
     for _ in range(50):
         doubled = doubled + doubled
     assert (doubled - x).evaluate([1]) == 2**50 - 1
+
+
+def test_a_sum_of_100_000_terms_is_gathered_once(monkeypatch):
+    gathered, gather = [], Sum._collapse
+    monkeypatch.setattr(Sum, "_collapse", lambda self: gathered.append(gather(self)))
+    model = hybrid.Model()
+    model.minimize(sum(2 * x for x in model.bool_vars(100_000)))
+    objective = flatten(model).objective
+    assert (objective.factor, objective.total.coefficients) == (2, [1] * 100_000)
+    assert len(gathered) == 1
+
+
+def test_huge_values_that_cancel_buy_no_tolerance():
+    model = hybrid.Model()
+    model.add(model.float_var() - model.float_var() >= 1000)
+    assert not flatten(model).holds([1e14, 1e14])
+    assert flatten(model).holds([1e14 + 1000, 1e14])

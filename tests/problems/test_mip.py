@@ -103,12 +103,12 @@ def test_ranges_and_the_objective_constant(read, kind, span, limits):
 @pytest.mark.parametrize(
     ("bounds", "expected"),
     [
-        ("LO b x 0", Column("x", -3, 0, INF, True)),
-        ("PL b x", Column("x", -3, 0, INF, True)),
-        ("MI x\n UP x -2", Column("x", -3, -INF, -2, True)),
-        ("BV b x 1", Column("x", -3, 0, 1, True)),
-        ("UP b x 1e30", Column("x", -3, 0, INF, True)),
-        ("LO b x 2\n SC b x 5", Column("x", -3, 2, 5, True, True)),
+        ("LO b x 0", Column("x", -3, 0, INF, integer=True)),
+        ("PL b x", Column("x", -3, 0, INF, integer=True)),
+        ("MI x\n UP x -2", Column("x", -3, -INF, -2, integer=True)),
+        ("BV b x 1", Column("x", -3, 0, 1, integer=True)),
+        ("UP b x 1e30", Column("x", -3, 0, INF, integer=True)),
+        ("LO b x 2\n SC b x 5", Column("x", -3, 2, 5, integer=True, semicontinuous=True)),
     ],
 )
 def test_bounds(read, bounds, expected):

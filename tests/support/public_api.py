@@ -18,13 +18,33 @@ EXPRESSION_MEMBERS = {
     "test",
     "propagate",
     "separate",
+    "fractional",
     "index",
     "name",
     "lower",
     "upper",
 }
 # Shared between our own modules, and not described in the manual.
-INTERNAL = {"passed", "is_broadening", "static_partition", "search", "divide", "own_split", "single_tree"}
+INTERNAL = {
+    "dive",
+    "stated_model",
+    "expand",
+    "passed",
+    "is_broadening",
+    "static_partition",
+    "search",
+    "divide",
+    "own_split",
+    "single_tree",
+}
+# Attributes that are set in `__init__`. The manual's code and the families' tests read them.
+DATA = {
+    "Model": "variables constraints",
+    "Point": "integral",
+    "Assignment": "costs uses capacities",
+    "LatinSquare": "grid symbols",
+    "TimedTour": "travel earliest latest scale",
+}
 # The solver makes these; users only receive them.
 RECEIVED = {"Expression", "Variable", "Constraint", "Domain", "Point", "Status"}
 
@@ -35,6 +55,8 @@ def parameters(name, function):
     except ValueError:
         return
     for position, parameter in enumerate(each for each in found if each.name != "self"):
+        if parameter.name in INTERNAL:
+            continue
         place = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else f"position {position}"
         default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
         yield f"{name}({parameter.name}{default}) {place}"
@@ -42,7 +64,11 @@ def parameters(name, function):
 
 def members(name, kind):
     is_expression = issubclass(kind, import_module("hybrid").Expression)
-    for member, value in vars(kind).items():
+    ours = [base for base in reversed(kind.__mro__) if base.__module__.partition(".")[0] in MODULES]
+    declared = dict.fromkeys(DATA.get(kind.__name__, "").split())
+    for base in ours:
+        declared |= dict.fromkeys(vars(base).get("__annotations__", ())) | dict(vars(base))
+    for member, value in declared.items():
         if member in EXPRESSION_MEMBERS or not (
             is_expression or member in INTERNAL or member.startswith("_")
         ):
@@ -55,7 +81,7 @@ def flags(name, parser):
     for action in parser._actions:
         yield from (f"{name} {flag}" for flag in action.option_strings)
         for choice in action.choices or ():
-            yield f"{name} {(action.option_strings or [action.dest])[-1]} {choice}"
+            yield " ".join([name, *action.option_strings[-1:], str(choice)])
             if isinstance(action, argparse._SubParsersAction):
                 yield from flags(f"{name} {choice}", action.choices[choice])
 

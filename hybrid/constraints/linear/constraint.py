@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from hybrid.lp.relaxation import Relaxation
     from hybrid.scip.translation import Translation
 
+_MOST_CANCELLED = 1e8
+"""Terms that cancel earn a tolerance only up to this size, or huge values could buy any."""
+
 LARGEST_BIG_M = 10**7
 """A row that needs more to be switched off would drown in the LP's tolerances."""
 
@@ -45,8 +48,9 @@ class FlatLinear(Primitive):
         pairs += [(lookup.at(values[lookup.variable]), 1) for lookup in total.lookups]
         if any(isinstance(value, float) for _, value in pairs):
             terms = [c * value for c, value in pairs]
-            slack = tolerance(sum(map(abs, terms)))
-            return self.lower - slack <= math.fsum(terms) <= self.upper + slack
+            rounded = math.fsum(terms)
+            slack = tolerance(min(sum(map(abs, terms)), abs(rounded) + _MOST_CANCELLED))
+            return self.lower - slack <= rounded <= self.upper + slack
         activity = sum(exact_bound(c) * value for c, value in pairs if value)
         return exact_bound(self.lower) <= activity <= exact_bound(self.upper)
 
