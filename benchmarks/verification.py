@@ -32,7 +32,7 @@ def fault(instance: Instance, answer: Answer) -> str:
             objective = problem.verify(answer.solution)
         except problems.InvalidSolution as error:
             return f"invalid solution: {error}"
-        claimed = answer.objective
+        claimed = objective if answer.status == "unbounded" else answer.objective
         if objective is not None and (
             claimed is None or _exceeds(objective, claimed) or _exceeds(claimed, objective)
         ):

@@ -85,3 +85,10 @@ def test_measures():
 def test_results_of_format_1_still_open(tmp_path):
     results = runner.load(Path(__file__).with_name("results-1.json"))
     assert "| `dbs` | 5 of 5 |" in report.write(results, tmp_path)
+
+
+def test_an_unbounded_answer_needs_no_objective(tmp_path):
+    (tmp_path / "open.lp").write_text("Minimize\n obj: - x\nSubject To\n c: x >= 1\nEnd\n")
+    answer = Answer(status="unbounded", seconds=0, solution={"x": 2.0})
+    assert verification.fault(Instance(tmp_path / "open.lp", "min", "unbounded", True), answer) == ""
+    assert "contradicts" in verification.fault(Instance(tmp_path / "open.lp", "min", "-2", True), answer)
