@@ -49,6 +49,12 @@ class Translation:
             constraint.to_scip(self)
             if strict and all(flat.integer[variable] for variable in constraint.scope()):
                 self.check(constraint)
+        is_plain = all(
+            each.kind == "linear" and not getattr(each, "condition", None) for each in flat.constraints
+        )
+        if not is_plain and not all(flat.integer):
+            # With these on, SCIP 10's presolve has cut off the optimum of such models.
+            self.scip.setParam("misc/allowstrongdualreds", False)
         if strict:
             self.scip.setParam("numerics/feastol", 1e-9)
         if self._checked:

@@ -41,3 +41,9 @@ def test_mixed_integer_models_agree_with_scip(seed):
     assert ours.status == reference.status
     if ours.status == "optimal":
         assert math.isclose(ours.objective, reference.objective, rel_tol=1e-5, abs_tol=1e-4)
+
+
+@pytest.mark.parametrize("seed", [32070, 34537])
+def test_scip_keeps_the_optima_that_its_dual_reductions_lose(seed):
+    case = random_model(seed, continuous=True)
+    case.verify(hybrid.solve(case.model, solver="scip"))
