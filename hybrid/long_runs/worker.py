@@ -201,7 +201,8 @@ class Worker:
             engine.refresh_root_if_due()
             while not (engine.is_settled or search.finished or is_over):
                 advance(engine, search)
-                if self.incumbent.objective >= objective:
+                # Each worker would learn for itself which heuristics are in vain, so only half of them try.
+                if self.incumbent.objective >= objective and task.worker % 2 == 0:
                     run_due(engine)
 
         left, queued = [] if engine.is_settled else search.open_nodes(), set(queue)
