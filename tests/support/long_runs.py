@@ -28,9 +28,9 @@ def market_split(seed=0, count=12, rows=3):
     for row, half, miss in zip(weights, halves, misses, strict=True):
         model.add([row @ chosen - half <= miss, half - row @ chosen <= miss])
     model.minimize(sum(misses))
-    if count > 16:
+    if count > 20:
         return model, None
-    choices = np.array(list(itertools.product((0, 1), repeat=count)))
+    choices = np.arange(2**count)[:, None] >> np.arange(count) & 1
     return model, int(np.abs(choices @ weights.T - halves).sum(axis=1).min())
 
 
@@ -72,6 +72,12 @@ class Drowsy:
     def priority(self, node):
         time.sleep(self.at_home if os.getpid() == self.home else self.away)
         return node.discrepancy
+
+
+class DrowsyBestBound(Drowsy):
+    def priority(self, node):
+        super().priority(node)
+        return node.bound
 
 
 def drowsy(**pauses):

@@ -16,6 +16,7 @@ import hybrid
 from hybrid.long_runs.checkpoint_file import read_lines
 from tests.support.long_runs import (
     Drowsy,
+    DrowsyBestBound,
     after_reports,
     assert_certified,
     drowsy,
@@ -182,26 +183,36 @@ def test_a_signal_leaves_a_checkpoint_and_no_process(tmp_path, number, pause):
 
 
 RESUME = """
-import sys, hybrid
-from tests.support.long_runs import drowsy
-hybrid.resume(sys.argv[1], strategy=drowsy(at_home=float(sys.argv[3]), away=0.01), workers=int(sys.argv[2]))
+import sys, time, branching, hybrid
+from tests.support.long_runs import DrowsyBestBound, after_reports
+hybrid.resume(
+    sys.argv[1],
+    strategy=branching.DBS(selector=DrowsyBestBound(at_home=0, away=0.005)),
+    workers=int(sys.argv[2]),
+    stop=lambda progress: time.sleep(0.03),
+    on_node=after_reports(20, lambda: print("shared", flush=True)),
+)
 """
 
 
 def test_killed_at_random_moments_and_resumed_again_and_again(tmp_path):
+    """The tree is many times what the killed runs reach, and its bound rises all the way."""
     path, generator = tmp_path / "run", random.Random(0)
-    model, optimum = market_split(count=13)
+    model, optimum = market_split(count=20, rows=12)
+    strategy = branching.DBS(selector=DrowsyBestBound(at_home=0))
     options = {"heuristics": False, "checkpoint": path, "checkpoint_interval": 0, "proof": tmp_path / "proof"}
-    bounds = [hybrid.solve(model, strategy=drowsy(at_home=0), node_limit=1, **options).bound]
+    bounds = [hybrid.solve(model, strategy=strategy, node_limit=1, **options).bound]
     for workers in (1, 2, 1, 2, 1):
-        enough = stored(path)["statistics"]["nodes"] + (5 if workers == 1 else 70)
-        with python("-c", RESUME, path, workers, 0.002 if workers == 1 else 0.05) as process:
-            wait_until(lambda enough=enough: stored(path)["statistics"]["nodes"] > enough)
+        with python("-c", RESUME, path, workers) as process:
+            assert workers == 1 or process.stdout.readline() == "shared\n"
+            nodes = stored(path)["statistics"]["nodes"]
+            wait_until(lambda nodes=nodes: stored(path)["statistics"]["nodes"] > nodes + 5)
             time.sleep(generator.uniform(0, 0.1))
-            assert process.poll() is None
-        bounds.append(stored(path)["bound"])
-    result = hybrid.resume(path, strategy=drowsy(at_home=0), proof=tmp_path / "proof")
+        assert process.returncode == -signal.SIGKILL
+        bounds.append(hybrid.resume(path, strategy=strategy, node_limit=0).bound)
+    result = hybrid.resume(path, strategy=strategy, proof=tmp_path / "proof")
     assert_certified(tmp_path / "proof", result)
     assert (result.status, result.objective) == ("optimal", optimum)
-    assert [*bounds, optimum] == sorted([*bounds, optimum])
+    assert bounds == sorted(bounds)
+    assert bounds[0] < bounds[-1] <= optimum
     assert not list(tmp_path.glob("*.draft"))
