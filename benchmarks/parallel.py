@@ -15,9 +15,9 @@ from typing import Any
 import hybrid
 import problems
 from benchmarks import memory, replay
-from benchmarks.paper import replace_part
+from benchmarks.pages import table, write_part
 from problems.comparison import same_value
-from problems.output import check_writable, write_text
+from problems.output import check_writable
 
 __all__ = ["main"]
 
@@ -45,8 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             files = arguments.files or [str(Path(arguments.data, name)) for name in PROOFS]
             parts = _speed_ups(files, arguments.seconds or 100)
         print("\n\n".join(parts.values()))
-        if arguments.output:
-            _write(arguments.output, parts)
+        for part, content in parts.items() if arguments.output else ():
+            write_part(arguments.output, part, content, title="Long runs")
     except (problems.InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -132,18 +132,8 @@ def _memory(seconds: float) -> str:
 
 
 def _table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = ["| " + " | ".join(row) + " |" for row in [heads, ["---"] * len(heads), *rows]]
     machine = f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores"
-    return "\n".join([*lines, "", f"{machine}, Python {platform.python_version()}."])
-
-
-def _write(path: Path, parts: dict[str, str]) -> None:
-    page = path.read_text(encoding="utf-8") if path.exists() else "# Long runs\n"
-    for part, content in parts.items():
-        if f"<!-- /{part} -->" not in page:
-            page += f"\n<!-- {part} -->\n<!-- /{part} -->\n"
-        page = replace_part(page, part, content)
-    write_text(path, page)
+    return f"{table(heads, rows)}\n\n{machine}, Python {platform.python_version()}."
 
 
 if __name__ == "__main__":

@@ -16,9 +16,9 @@ from typing import NamedTuple, TypeVar
 import dbs_check
 import hybrid
 import problems
-from benchmarks.paper import replace_part
+from benchmarks.pages import table, write_part
 from problems.comparison import same_value
-from problems.output import check_writable, printable, write_text
+from problems.output import check_writable, printable
 
 __all__ = ["main"]
 
@@ -32,7 +32,10 @@ INSTANCES = (
     "mip/extra/stein27_inf.lp",
 )
 MOST_OVERHEAD, MOST_CHECKING = 1.5, 5.0
-_PART = "proofs"
+_HEADER = (
+    *("instance", "verified", "nodes", "size, kB"),
+    *("solve, s", "with proof, s", "ratio", "check, s", "check / solve"),
+)
 
 Outcome = TypeVar("Outcome")
 
@@ -75,7 +78,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         content = _table(rows, arguments.repeats)
         print(content)
         if arguments.output:
-            _write(arguments.output, content)
+            write_part(arguments.output, "proofs", content, title="Proofs")
     except (problems.InputError, OSError, Disagreement) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1 if isinstance(error, Disagreement) else 2
@@ -116,17 +119,14 @@ def _measure(file: str, path: Path, repeats: int, limit: float) -> Measurement:
     return Measurement(name, is_tour, verdict.status, logged.stats.nodes, path.stat().st_size, *medians)
 
 
+def _cells(row: Measurement) -> list[str]:
+    name = "".join(c if c.isalnum() or c in "._-" else " " for c in printable(row.name))
+    counts = [name, row.status, f"{row.nodes:,}", f"{row.size / 1000:,.1f}"]
+    logging = [f"{row.logging:.3f}", f"{row.logging / row.plain:.2f}"]
+    return [*counts, f"{row.plain:.3f}", *logging, f"{row.checking:.3f}", f"{row.checking / row.plain:.2f}"]
+
+
 def _table(rows: Sequence[Measurement], repeats: int) -> str:
-    lines = [
-        "| instance | verified | nodes | size, kB | solve, s | with proof, s | ratio | check, s | check / solve |",
-        "|---|---|" + "--:|" * 7,
-    ]
-    for row in rows:
-        name = "".join(c if c.isalnum() or c in "._-" else " " for c in printable(row.name))
-        lines.append(
-            f"| {name} | {row.status} | {row.nodes:,} | {row.size / 1000:,.1f} | {row.plain:.3f} | {row.logging:.3f} "
-            f"| {row.logging / row.plain:.2f} | {row.checking:.3f} | {row.checking / row.plain:.2f} |"
-        )
     notes = [
         f"Processor seconds, the median of {repeats}, without reading the instance or starting Python; "
         f"{platform.machine()}, Python {platform.python_version()}. Both ratios are to the solve without a proof."
@@ -138,11 +138,4 @@ def _table(rows: Sequence[Measurement], repeats: int) -> str:
             f"Of {len(tours)} tours, {overhead} meet the target of {MOST_OVERHEAD:g} for solving "
             f"with a proof, and {checking} that of {MOST_CHECKING:g} for checking."
         )
-    return "\n".join([*lines, "", *notes])
-
-
-def _write(path: Path, content: str) -> None:
-    page = path.read_text(encoding="utf-8") if path.exists() else "# Proofs\n"
-    if f"<!-- /{_PART} -->" not in page:
-        page += f"\n<!-- {_PART} -->\n<!-- /{_PART} -->\n"
-    write_text(path, replace_part(page, _PART, content))
+    return "\n".join([table(_HEADER, map(_cells, rows)), "", *notes])

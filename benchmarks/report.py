@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks import metrics
+from benchmarks.pages import table
 from benchmarks.peers import TITLES
 from benchmarks.runner import Record
 from benchmarks.suites import SUITES
@@ -61,13 +62,6 @@ def _add_measures(records: list[Record]) -> None:
             run["integral"] = (
                 None if best is None else metrics.primal_integral(run["improvements"], best, run["limit"])
             )
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
-    return "\n".join(
-        "| " + " | ".join([*map(str, line), *[""] * (len(header) - len(line))]) + " |" for line in lines
-    )
 
 
 def _title(solver: str) -> str:

@@ -6,11 +6,11 @@ import argparse
 import importlib.util
 import math
 import os
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from benchmarks.pages import table, write_part
 from benchmarks.paper import figures, tables
 from benchmarks.paper.published import SQUARES
 from benchmarks.paper.runs import Disagreement
@@ -51,26 +51,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def replace_part(page: str, part: str, content: str) -> str:
-    """The page with new content between this part's markers. A part that it lacks is appended."""
-    opening, closing = f"<!-- {part} -->", f"<!-- /{part} -->"
-    block = f"{opening}\n{content}\n{closing}"
-    page, count = re.subn(f"{opening}.*?{closing}", lambda _: block, page, flags=re.DOTALL)
-    return page if count else f"{page}\n## {PARTS[part]}\n\n{block}\n"
-
-
 def _run(parts: Sequence[str], arguments: argparse.Namespace) -> None:
     path: Path = arguments.output
     tours = tables.read_tours(Path(arguments.data)) if _NEED_TOURS.intersection(parts) else {}
     path.parent.mkdir(parents=True, exist_ok=True)
     check_writable(path)
-    page = path.read_text(encoding="utf-8") if path.exists() else "# The paper's experiments\n"
     for part in parts:
         content = _content(part, tours, arguments)
         print(f"{PARTS[part]}\n\n{content}\n", flush=True)
         # Written after each part, so an interrupt loses only the part in hand.
-        page = replace_part(page, part, content)
-        write_text(path, page)
+        write_part(path, part, content, title="The paper's experiments", heading=PARTS[part])
     _report(f"Wrote {path}")
 
 
@@ -85,10 +75,11 @@ def _content(part: str, tours: Mapping[str, tables.Tour], arguments: argparse.Na
     folder.mkdir(exist_ok=True)
     write_text(folder / "paper-figure-2.svg", figures.figure_2())
     write_text(folder / "paper-figure-3.svg", figures.figure_3())
+    header, *rows = figures.readings()
     return (
         "![Figure 2: the probability of success of each branch](images/paper-figure-2.svg)\n\n"
         "![Figure 3: the probability of success against the leaves visited](images/paper-figure-3.svg)\n\n"
-        + tables.markdown(figures.readings())
+        + table(header, rows)
     )
 
 

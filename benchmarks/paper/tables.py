@@ -11,6 +11,7 @@ from typing import Any
 
 import branching
 import problems
+from benchmarks.pages import table
 from benchmarks.paper.published import SQUARES, TOURS, Entry
 from benchmarks.paper.runs import Run, measure, median
 from problems.latin import generate
@@ -57,7 +58,7 @@ def table_1(tours: Mapping[str, Tour], scale: float, report: Report) -> str:
         found.append([*(entry is not None for entry in TOURS[name]), *(run.reached for run in runs)])
     rows.append(["optima found", *(str(sum(column)) for column in zip(*found, strict=True))])
     rows.append(["limit (s)", "900", "900", *(f"{scale * column[3]:g}" for column in columns)])
-    return markdown(rows)
+    return table(rows[0], rows[1:])
 
 
 def table_2(squares: Iterable[tuple[int, int, bool]], seeds: int, scale: float, report: Report) -> str:
@@ -77,7 +78,7 @@ def table_2(squares: Iterable[tuple[int, int, bool]], seeds: int, scale: float, 
         rows.append([name, *map(_published, SQUARES[order, holes, balanced]), _cell(lds), _cell(dbs), solved])
         pairs.setdefault(order, []).extend(zip(lds, dbs, strict=True))
     caption = f"Medians of {seeds} squares a row, with a limit of {scale * SQUARE_LIMIT:g} s a run."
-    return f"{caption}\n\n{markdown(rows)}\n\n{_totals(pairs)}"
+    return f"{caption}\n\n{table(rows[0], rows[1:])}\n\n{_totals(pairs)}"
 
 
 def discrepancy_bound(tours: Mapping[str, Tour], scale: float, report: Report) -> str:
@@ -100,12 +101,7 @@ def discrepancy_bound(tours: Mapping[str, Tour], scale: float, report: Report) -
                 problem, options | {"strategy": strategy}, scale * PROOF_LIMIT, optimum=optimum, prove=True
             )
             rows[-1].append(_median([run], "nodes"))
-    return markdown(rows)
-
-
-def markdown(rows: Sequence[Sequence[str]]) -> str:
-    rule = [":--", *["--:"] * (len(rows[0]) - 1)]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:]))
+    return table(rows[0], rows[1:])
 
 
 def _totals(pairs: Mapping[int, Sequence[tuple[Run, Run]]]) -> str:
@@ -132,7 +128,7 @@ def _totals(pairs: Mapping[int, Sequence[tuple[Run, Run]]]) -> str:
             for side in (0, 1)
         ]
         rows.append([f"order {order}: {len(runs)} squares", *map(", ".join, zip(*figures, strict=True))])
-    return markdown(rows)
+    return table(rows[0], rows[1:])
 
 
 def _wins(run: Run, other: Run, quantity: str) -> bool:
