@@ -5,52 +5,25 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from problems.errors import InputError
 
 
-def _is_stream(path: Path) -> bool:
-    """A terminal, a pipe or /dev/stdout is written to, never replaced."""
-    return path.exists() and (not path.is_file() or path.parent.as_posix() in ("/dev", "/dev/fd"))
-
-
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse now what could not be written after a long run. Nothing is created."""
-    given = Path(path)
-    folder = Path(os.path.realpath(given)).parent
-    try:
-        if given.is_dir() or os.fspath(path).endswith(os.sep):
-            raise InputError("cannot write here: it is a folder", os.fspath(path))
-        if given.exists() and not os.access(given, os.W_OK):
-            raise InputError("cannot write here: the file is read-only", os.fspath(path))
-        if not _is_stream(given):
-            import tempfile
+    from hybrid import files  # `dbs check` and `--help` load no solver
 
-            tempfile.TemporaryFile(dir=folder).close()
+    try:
+        files.check_writable(path)
     except OSError as error:
         raise InputError(f"cannot write here: {error.strerror}", os.fspath(path)) from None
 
 
 def write_text(path: str | os.PathLike[str], content: str) -> None:
     """Write UTF-8. On any failure an existing file is left as it was."""
-    data = content.encode("utf-8", "replace")
-    if _is_stream(Path(path)):
-        with open(path, "ab") as stream:
-            stream.write(data)
-        return
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".dbs-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(draft, "xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    from hybrid import files
+
+    files.write(path, [content.encode("utf-8", "replace")])
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

@@ -10,14 +10,15 @@ import gzip
 import hashlib
 import json
 import os
-import tempfile
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from hybrid import files
 from hybrid.errors import CheckpointError
+from hybrid.files import FilePath
 
 VERSION = 1
 _FORMAT = "hybrid-dbs checkpoint"
@@ -33,7 +34,7 @@ def to_line(data: object) -> bytes:
 class Writer:
     """Writes one file again and again. Its first line after the header never changes, and is compressed once."""
 
-    def __init__(self, path: str | os.PathLike[str], constant: bytes) -> None:
+    def __init__(self, path: FilePath, constant: bytes) -> None:
         self.path = Path(os.path.realpath(path))
         constant += b"\n"
         self._size, self._digest = len(constant), hashlib.sha256(constant)
@@ -52,33 +53,21 @@ class Writer:
         digest.update(body)
         size = self._size + len(body)
         header = {"format": _FORMAT, "version": VERSION, "size": size, "sha256": digest.hexdigest()}
-        draft = self.path.with_name(f"{self._draft_prefix}{os.urandom(6).hex()}.draft")
-        try:
-            with open(draft, "xb") as stream:
-                stream.writelines([_compress(to_line(header) + b"\n"), self._compressed, _compress(body)])
-                stream.flush()
-                os.fsync(stream.fileno())
-            if self.path.exists():
-                draft.chmod(self.path.stat().st_mode)
-            draft.replace(self.path)
-        finally:
-            draft.unlink(missing_ok=True)
+        pieces = [_compress(to_line(header) + b"\n"), self._compressed, _compress(body)]
+        files.write(self.path, pieces, draft_prefix=self._draft_prefix)
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: FilePath) -> None:
     """Refuse now what could not be written hours later. Nothing is created."""
-    target = Path(os.path.realpath(path))
     try:
-        if os.fspath(path).endswith(os.sep) or (target.exists() and not target.is_file()):
+        files.check_writable(path)
+        if files.is_stream(path):
             raise CheckpointError(path, "cannot write a checkpoint here: it is not a regular file")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise CheckpointError(path, "cannot write a checkpoint here: the file is read-only")
-        tempfile.TemporaryFile(dir=target.parent).close()
     except OSError as error:
         raise CheckpointError(path, f"cannot write a checkpoint here: {error.strerror}") from None
 
 
-def read_lines(path: str | os.PathLike[str]) -> list[bytes]:
+def read_lines(path: FilePath) -> list[bytes]:
     """The lines after the header, once they have passed its checksum."""
     try:
         with open(path, "rb") as file, gzip.open(file) as stream:
@@ -97,7 +86,7 @@ def read_lines(path: str | os.PathLike[str]) -> list[bytes]:
     return body.splitlines()
 
 
-def _read_header(path: str | os.PathLike[str], line: bytes) -> dict[str, Any]:
+def _read_header(path: FilePath, line: bytes) -> dict[str, Any]:
     try:
         header = json.loads(line)
     except (ValueError, RecursionError):

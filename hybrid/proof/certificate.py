@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from branching import DBS, IterativeBroadening, Labelling
+from hybrid import files
 from hybrid.engine.incumbent import Incumbent
 from hybrid.errors import ModelError
+from hybrid.files import FilePath
 from hybrid.flat import FlatModel, LinearSum, Number, Values
 from hybrid.flatten import flatten
 from hybrid.model import Model
@@ -25,8 +27,6 @@ CERTIFIED_KINDS = frozenset(
     {"linear", "not_equal", "element", "extremum", "product"}
     | {"alldifferent", "inverse", "table", "cumulative", "circuit", "time_windows"}
 )
-
-FilePath = str | os.PathLike[str]
 
 
 def check_certifiable(flat: FlatModel, strategy: DBS, path: FilePath) -> None:
@@ -41,20 +41,15 @@ def check_certifiable(flat: FlatModel, strategy: DBS, path: FilePath) -> None:
         solver = solver.subproblem
     if not isinstance(solver, Labelling | IterativeBroadening):
         raise ModelError(f"no proof can hold what the subproblem solver {type(solver).__name__} does")
-    if os.path.isdir(path):
-        raise IsADirectoryError(21, "Is a directory", os.fspath(path))
-    Spool(path).close()
+    files.check_writable(path)
 
 
 class Spool:
     """Keeps segments on the certificate's disk until the best solution is known. It leaves no file behind."""
 
     def __init__(self, path: FilePath) -> None:
-        try:
-            folder = None if _is_stream(path) else Path(os.path.realpath(path)).parent
-            self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        folder = None if files.is_stream(path) else Path(os.path.realpath(path)).parent
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
 
     def add(self, segment: bytes) -> None:
         self._file.write(segment)
@@ -79,21 +74,7 @@ def assemble(
     claim = _claim(flat, incumbent, bound)
     needs_steps = claim["bound"] is not None or claim["status"] == "infeasible"
     start = compressed(line(HEADER) + _model_line(flat) + line(claim))
-    pieces = chain([start], segments if needs_steps else [], [compressed(line(["end"]))])
-    if _is_stream(path):
-        with open(path, "ab") as stream:
-            stream.writelines(pieces)
-        return
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".dbs-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(draft, "xb") as stream:
-            stream.writelines(pieces)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    files.write(path, chain([start], segments if needs_steps else [], [compressed(line(["end"]))]))
 
 
 def stated_model(model: Model) -> bytes:
@@ -108,11 +89,6 @@ def _model_line(flat: FlatModel) -> str:
     if data["objective"] is not None:
         del data["objective"]["integral"]
     return line(data)
-
-
-def _is_stream(path: FilePath) -> bool:
-    """A pipe or a device is written to, never replaced."""
-    return os.path.exists(path) and not os.path.isfile(path)
 
 
 def _claim(flat: FlatModel, incumbent: Incumbent, bound: float) -> dict[str, Any]:
