@@ -16,7 +16,7 @@ from hybrid.extensions.heuristics import Proposer
 from hybrid.extensions.view import Point
 from hybrid.flat import Number
 from hybrid.model import Model
-from hybrid.result import Solution
+from hybrid.result import Progress, Solution
 
 
 def check_model(model: object) -> None:
@@ -49,10 +49,16 @@ def check_number(name: str, value: float | None, least: float, *, whole: bool = 
         )
 
 
-def check_limits(controls: Controls) -> None:
+def as_controls(strategy: branching.DBS, stop: Callable[[Progress], object] | None, **given: Any) -> Controls:
+    """`given` holds the other limits and callbacks, under the names of `Controls`."""
+    controls = Controls(stops=[each for each in (strategy.stop, stop) if each is not None], **given)
     for name in ("time_limit", "node_limit", "gap"):
         check_number(name, getattr(controls, name), 0)
     check_number("target", controls.target, -math.inf)
+    for name, function in {"stop": stop, **given}.items():
+        if (name == "stop" or name.startswith("on_")) and not (function is None or callable(function)):
+            raise TypeError(f"{name} must be a function, not {type(function).__name__}")
+    return controls
 
 
 def check_long_run(workers: int, checkpoint: object, interval: float | None) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import branching
 from hybrid import options
 from hybrid.engine.incumbent import Incumbent
-from hybrid.engine.monitor import Controls, Monitor
+from hybrid.engine.monitor import Monitor
 from hybrid.engine.settings import RELAXATIONS, Settings
 from hybrid.errors import ModelError
 from hybrid.expressions import Variable
@@ -91,18 +91,18 @@ def solve(
         raise ModelError("workers, a scheduler and checkpoints need our own search: SCIP runs alone")
     if solver == "scip" and proof is not None:
         raise ModelError("a proof needs our own search: SCIP gives no certificate")
-    controls = Controls(
+    controls = options.as_controls(
+        strategy,
+        stop,
         time_limit=time_limit,
         node_limit=node_limit,
         target=target,
         gap=gap,
-        stops=[criterion for criterion in (strategy.stop, stop) if criterion is not None],
         heuristics=options.as_proposers(model, heuristics),
         on_solution=on_solution,
         on_node=on_node,
         on_progress=on_progress,
     )
-    options.check_limits(controls)
     start = options.as_hint(model, hint)
     # A certificate or a checkpoint holds the flat model, so for those it is finished however long that takes.
     is_hurried = time_limit is not None and proof is None and checkpoint is None
@@ -198,18 +198,18 @@ def resume(
     proposers = options.as_proposers(model or Model(), heuristics)
     if proposers and (model is None or stored.settings().edges):
         raise ModelError("heuristics of your own need model=, and a search that was begun with some")
-    controls = Controls(
+    controls = options.as_controls(
+        strategy,
+        stop,
         time_limit=time_limit,
         node_limit=node_limit,
         target=target,
         gap=gap,
-        stops=[criterion for criterion in (strategy.stop, stop) if criterion is not None],
         heuristics=proposers,
         on_solution=on_solution,
         on_node=on_node,
         on_progress=on_progress,
     )
-    options.check_limits(controls)
     monitor = Monitor(stored.flat_model(None if model is None else flatten(model)), model, controls, started)
     _follow_solutions(monitor)
     keeper = Keeper(

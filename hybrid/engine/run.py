@@ -12,6 +12,7 @@ from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.monitor import Monitor
+from hybrid.engine.polish import Polisher
 from hybrid.engine.settings import Settings
 from hybrid.engine.tree_top import TreeTop
 from hybrid.extensions.heuristics import add_user_heuristics
@@ -82,6 +83,7 @@ def leaves(flat: FlatModel, incumbent: Incumbent, strategy: DBS, seed: int) -> I
     settings = Settings(heuristics=False, edges=False, enumerating=True, seed=seed)
     engine = Engine(flat, settings, incumbent, lambda: math.inf)
     search = Search(engine, strategy, stop=lambda node: bool(engine.leaves))
+    polish = Polisher(flat, engine.poll)
     # A variable that chooses among continuous alternatives is no function of the user's integers.
     may_repeat = engine.has_reals and any(flat.integer[flat.user_variables :])
     integers = [variable for variable in range(flat.user_variables) if flat.integer[variable]]
@@ -94,7 +96,8 @@ def leaves(flat: FlatModel, incumbent: Incumbent, strategy: DBS, seed: int) -> I
                 if choice in seen:
                     continue
                 seen.add(choice)
-            yield values
+            clean = polish(values) if engine.has_reals else values
+            yield clean if clean is values or incumbent.is_solution(clean) else values
         engine.leaves.clear()
     if engine.unsettled_bound < math.inf:
         raise ArithmeticError("solutions may be missing: an LP was too badly scaled to be solved or refuted")

@@ -129,6 +129,19 @@ def test_bad_options_are_named(hard, options):
         hybrid.solve(hard, **options)
 
 
+@pytest.mark.parametrize("name", ["stop", "on_solution", "on_node", "on_progress"])
+def test_a_callback_that_is_no_function_is_named(hard, name):
+    with pytest.raises(TypeError, match=f"{name} must be a function"):
+        hybrid.solve(hard, **{name: True})
+
+
+def test_listed_solutions_have_clean_continuous_values():
+    model = hybrid.Model()
+    count, share = model.int_var(1, 9), model.float_var(0, 100)
+    model.add(2 * share == count)
+    assert sorted(each[share] for each in hybrid.solutions(model)) == [k / 2 for k in range(1, 10)]
+
+
 def test_solutions_come_lazily():
     model = hybrid.Model()
     model.add(hybrid.AllDifferent(model.int_vars(30, 0, 29)))
