@@ -34,10 +34,7 @@ def run(
     """`keep_segment` gets the steps of the certificate, if the settings ask for one."""
     top = TreeTop(monitor)
     with monitor.catching(signal.SIGINT), suppress(Halt):
-        engine = Engine(monitor.flat, settings, monitor.incumbent, monitor.poll)
-        engine.on_expanded = top.expanded
-        engine.node_limit, engine.stops_now = monitor.controls.node_limit, monitor.stops_now
-        add_user_heuristics(engine, monitor)
+        engine = monitored_engine(monitor, settings, top, monitor.poll)
         monitor.counts = engine
         search = Search(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
         try:
@@ -46,8 +43,7 @@ def run(
                 advance(engine, search)
                 monitor.raise_bound(open_bound(engine, search))
                 if not (search.finished or monitor.halted):
-                    run_due(engine)
-                    engine.refresh_root_if_due()
+                    between_slices(engine)
                 if engine.proof is not None and engine.proof.size > SEGMENT_SIZE:
                     keep_segment(engine.proof.take_segment())
         finally:
@@ -58,6 +54,21 @@ def run(
             monitor.stats.propagations = engine.store.propagations
             monitor.stats.lp_iterations = engine.relaxation.lp.iterations if engine.relaxation else 0
     return monitor.result(top.nodes())
+
+
+def monitored_engine(monitor: Monitor, settings: Settings, top: TreeTop, poll: Callable[[], float]) -> Engine:
+    """An engine that keeps the monitor's limits, and runs the user's heuristics."""
+    engine = Engine(monitor.flat, settings, monitor.incumbent, poll)
+    engine.on_expanded, engine.stops_now = top.expanded, monitor.stops_now
+    if monitor.controls.node_limit is not None:
+        engine.node_limit = monitor.controls.node_limit - monitor.counts.nodes
+    add_user_heuristics(engine, monitor)
+    return engine
+
+
+def between_slices(engine: Engine) -> None:
+    run_due(engine)
+    engine.refresh_root_if_due()
 
 
 def advance(engine: Engine, search: Search) -> None:

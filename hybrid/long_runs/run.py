@@ -14,11 +14,8 @@ from dataclasses import replace
 
 from branching import Halt, Node, Search
 from branching.trees import StaticPartition
-from hybrid.engine.engine import Engine
-from hybrid.engine.heuristics import run_due
-from hybrid.engine.run import SEGMENT_SIZE, advance, settled_bound
+from hybrid.engine.run import SEGMENT_SIZE, advance, between_slices, monitored_engine, settled_bound
 from hybrid.engine.tree_top import TreeTop
-from hybrid.extensions.heuristics import add_user_heuristics
 from hybrid.flat import Number
 from hybrid.long_runs.backlog import bundle_size, bundled
 from hybrid.long_runs.coordinator import Coordinator
@@ -88,12 +85,7 @@ class LongRun:
         if state.is_settled:
             return
         listeners = list(monitor.incumbent.listeners)
-        engine = state.engine = Engine(monitor.flat, self.settings, monitor.incumbent, self._poll)
-        engine.on_expanded = self._top.expanded
-        engine.stops_now = monitor.stops_now
-        add_user_heuristics(engine, monitor)
-        if monitor.controls.node_limit is not None:
-            engine.node_limit = monitor.controls.node_limit - state.work.nodes
+        engine = state.engine = monitored_engine(monitor, self.settings, self._top, self._poll)
         engine.prepare(hint)
         search = self._search = Search(
             engine,
@@ -114,8 +106,7 @@ class LongRun:
                 self._hand_over(search)
                 monitor.incumbent.listeners = listeners
                 return
-            run_due(engine)
-            engine.refresh_root_if_due()
+            between_slices(engine)
             self._keep_steps(SEGMENT_SIZE)
             if self._pool is not None and time.monotonic() > began + _ALONE_SECONDS:
                 self._attend_workers(self._pool)
