@@ -10,7 +10,8 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple
 
 import hybrid
 import problems
@@ -36,6 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     if not (arguments.memory or arguments.files or arguments.data):
         parser.error("name some instance files, or their folder with --data or DBS_DATA")
+    if arguments.seeds < 1:
+        parser.error("--seeds must be positive")
     try:
         if arguments.output:
             check_writable(arguments.output)
@@ -43,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             parts = {"memory": _memory(arguments.seconds or 600)}
         else:
             files = arguments.files or [str(Path(arguments.data, name)) for name in PROOFS]
-            parts = _speed_ups(files, arguments.seconds or 100)
+            parts = _speed_ups(files, arguments.seconds or 100, arguments.seeds)
         print("\n\n".join(parts.values()))
         for part, content in parts.items() if arguments.output else ():
             write_part(arguments.output, part, content, title="Long runs")
@@ -65,29 +68,61 @@ def _parser() -> argparse.ArgumentParser:
     add("--data", default=os.environ.get("DBS_DATA"), metavar="FOLDER", help="default: $DBS_DATA")
     add("--memory", action="store_true", help="measure memory under each selector, and not speed")
     add("--seconds", type=float, metavar="S", help="for each run (default: 100, or 600 with --memory)")
+    add("--seeds", type=int, default=5, metavar="N", help="each figure is the median of N (default: 5)")
     add("--output", type=Path, metavar="FILE.md", help="a page whose marked tables are replaced")
     return parser
 
 
-def _speed_ups(files: Sequence[str], limit: float) -> dict[str, str]:
+class _Pair(NamedTuple):
+    """One seed's proof by one worker and by two, and the share of two cores that the second kept busy."""
+
+    one: hybrid.Statistics
+    two: hybrid.Statistics
+    busy: float
+    tree: replay.Recording
+
+    @property
+    def ratio(self) -> float:
+        return self.one.seconds / self.two.seconds
+
+
+def _measure(name: str, model: hybrid.Model, seed: int, limit: float) -> _Pair | None:
+    """None if one worker finds no proof within the limit."""
+    tree = replay.Recording()
+    one = _solve(model, time_limit=limit, seed=seed, on_node=tree)
+    if one.status not in ("optimal", "infeasible"):
+        return None
+    before = _cpu_seconds()
+    two = _solve(model, time_limit=2 * limit, seed=seed, workers=2)
+    busy = (_cpu_seconds() - before) / (2 * two.stats.seconds)
+    if one.status != two.status or not same_value(one.objective or 0, two.objective or 0):
+        raise Disagreement(f"{name}: one worker gave {one}, and two gave {two}")
+    return _Pair(one.stats, two.stats, busy, tree)
+
+
+def _cells(pairs: Sequence[_Pair]) -> list[str]:
+    ratios = [pair.ratio for pair in pairs]
+    one, two = median(pair.one.seconds for pair in pairs), median(pair.two.seconds for pair in pairs)
+    verdict = "met" if median(ratios) >= TARGET else "missed"
+    return [
+        f"{one:.1f} s",
+        f"{two:.1f} s",
+        f"{median(pair.busy for pair in pairs):.0%}",
+        f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})",
+        verdict if one >= LEAST_SECONDS else f"{verdict}, but under {LEAST_SECONDS} s",
+    ]
+
+
+def _speed_ups(files: Sequence[str], limit: float, seeds: int) -> dict[str, str]:
     measured, simulated = [], []
     for file, model in [(file, problems.read(file).model) for file in files]:
-        name, tree = Path(file).stem, replay.Recording()
-        one = _solve(model, time_limit=limit, on_node=tree)
-        if one.status not in ("optimal", "infeasible"):
-            measured.append([name, f"no proof in {limit:g} s", *"----"])
+        name = Path(file).stem
+        pairs = [pair for seed in range(seeds) if (pair := _measure(name, model, seed, limit))]
+        if len(pairs) < seeds:
+            measured.append([name, f"no proof in {limit:g} s"])
             continue
-        before = _cpu_seconds()
-        two = _solve(model, time_limit=2 * limit, workers=2)
-        busy = (_cpu_seconds() - before) / (2 * two.stats.seconds)
-        if one.status != two.status or not same_value(one.objective or 0, two.objective or 0):
-            raise Disagreement(f"{name}: one worker gave {one}, and two gave {two}")
-        ratio = one.stats.seconds / two.stats.seconds
-        verdict = (
-            "under 20 s" if one.stats.seconds < LEAST_SECONDS else "met" if ratio >= TARGET else "missed"
-        )
-        runs = [f"{run.stats.seconds:.1f} s, {run.stats.nodes:,} nodes" for run in (one, two)]
-        measured.append([name, *runs, f"{busy:.0%}", f"{ratio:.2f}", verdict])
+        measured.append([name, *_cells(pairs)])
+        tree = pairs[0].tree
         for slowdown in (1, _SLOWDOWN) if tree.seconds else ():
             label = name if slowdown == 1 else f"{name}, each node {slowdown} times as slow"
             ratios = [f"{replay.speed_up(tree, workers, slowdown=slowdown):.1f}" for workers in (2, 16, 256)]
