@@ -14,6 +14,8 @@ from problems.text import Text
 # In order of trust: with decimal commas, a file separated by semicolons also has commas on every line.
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 40
+_SAMPLE_WIDTH = 2000
+_FIGURE = re.compile(r"""[\s"]*[+-]?[0-9.,'’\s]*[0-9](?:[eE][+-]?[0-9]+)?[\s"°NSEW]*""")
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACING = re.compile(r"(?<=[0-9])[ \xa0\u202f'’](?=[0-9]{3}(?![0-9]))")
 
@@ -37,20 +39,34 @@ class Record(NamedTuple):
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")
 
+    @property
+    def used(self) -> int:
+        """The number of cells up to the last that is not empty."""
+        return next((k + 1 for k in reversed(range(len(self.cells))) if self.cells[k]), 0)
+
 
 def find_separator(text: Text) -> str:
-    """The separator that a `sep=` line names or that most lines hold; failing that, a space."""
+    """The separator that a `sep=` line names, or that most lines hold between numbers; or else a space."""
     if stated := re.fullmatch(r'"?sep=([^"])"?[,;\t ]*', text.lines[0], re.IGNORECASE):
         return stated[1]
-    sample = [_QUOTED.sub("", line) for line in text.lines[:_SAMPLE_LINES] if line.strip()]
-    share = {mark: sum(mark in line for line in sample) for mark in _SEPARATORS}
-    most = max(share.values())
-    return next((mark for mark in _SEPARATORS if share[mark] >= max(0.5 * most, len(sample) / 3, 1)), " ")
+    sample = [line[:_SAMPLE_WIDTH] for line in text.lines[:_SAMPLE_LINES] if line.strip()]
+    share = {mark: sum(mark in _QUOTED.sub("", line) for line in sample) for mark in _SEPARATORS}
+    least = max(0.5 * max(share.values()), len(sample) / 3, 1)
+    marks = [*(mark for mark in _SEPARATORS if share[mark] >= least), " "]
+    parted = {mark: sum(_has_two_numbers(line, mark) for line in sample) for mark in marks}
+    return next(mark for mark in marks if parted[mark] >= 0.6 * max(parted.values()))
+
+
+def _has_two_numbers(line: str, separator: str) -> bool:
+    cells = line.split() if separator == " " else next(csv.reader([line], delimiter=separator))
+    return sum(len(cell) < 40 and _FIGURE.fullmatch(cell) is not None for cell in cells) > 1
 
 
 def records(text: Text, separator: str) -> Iterator[Record]:
     """The rows with trimmed cells, without blank lines and comments."""
-    lines = (line.strip() + "\n" if separator == " " else line + "\n" for line in text.lines)
+    lines = (
+        line.strip().replace("\t", " ") + "\n" if separator == " " else line + "\n" for line in text.lines
+    )
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     start = 1
     try:
@@ -58,12 +74,18 @@ def records(text: Text, separator: str) -> Iterator[Record]:
             record = Record(start, [cell.strip() for cell in row])
             if reader.line_num == len(text.lines) and row and row[-1].endswith("\n"):
                 raise text.error("a quotation mark is never closed", start)
+            if reader.line_num > start and any(_holds_row(cell, separator, len(row)) for cell in row):
+                text.warn(f"a quotation mark joins the lines up to {reader.line_num} into one cell", start)
             start = reader.line_num + 1
             remark = record.filled <= 1 and record.cell(0).lower().startswith(("#", "sep="))
             if not remark and (len(row) > 1 or record.filled):
                 yield record
     except csv.Error as error:
         raise text.error(f"cannot split the row into cells: {error}", start) from None
+
+
+def _holds_row(cell: str, separator: str, width: int) -> bool:
+    return "\n" in cell and cell.count(separator) >= width - 1
 
 
 def is_number(cell: str) -> bool:

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from problems import InputError
+from problems import InputError, InputWarning
 from tests.support.instances import PLACES, TABLE
 
 NAMES = ["Zürich", "Washington, D.C.", 'The "Hub"', "=1+1", "A;B", "São Paulo", "#1 depot", "X", "7 Hills"]
@@ -105,6 +105,8 @@ def test_small_tables_and_cities_without_roads(read, text, labels):
         ("x;y\n0;0\n1.234;0", "--decimal", {"decimal": "comma"}, 1234),
         ("x;y\n0;0\n1,234;0", "--decimal", {"decimal": "comma"}, 1.234),
         (",A,B,C\nA,0\nB,5,0\nC,6,7,0", "--layout triangle", {"layout": "triangle"}, 5),
+        (",A,B,C\nA,0,5,6\nB,0,0,7\nC,0,0,0", "--layout triangle", {"layout": "triangle"}, 5),
+        ("a,b,c,d\n1,5,4,1\n5,2,3,3\n4,3,7,8\n9,9,9,1", "--layout matrix", {"layout": "matrix"}, 5),
         (",1,2,3\n1,,5,6\n2,5,,7\n3,6,7,", "--layout named-matrix", {"layout": "named-matrix"}, 5),
         (",1,2,3\n1,,5,6\n2,5,,7\n3,6,7,", "--layout matrix", {"layout": "matrix"}, 1),
     ],
@@ -125,6 +127,10 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, text, flag, opti
         (PLACES.replace("Köln,3", "Köln,3,5"), 4, "more cells than the header"),
         (PLACES.replace("Köln", '"Köln'), 4, "never closed"),
         (PLACES + "Total,6,9", 6, "a total, not a place"),
+        ("id,name,x,y\n1,A,0,0\n2,B,4,3\n,Total,4,3", 4, "a total, not a place"),
+        (",A,B,Total\nA,0,5,5\nB,5,0,5\nTotal,5,5,10", 1, "a total, not a place"),
+        ("stop no. x y demand\n1 0 0 5\n2 4 3 5", 2, "4 cells, but the header 5"),
+        (TABLE.replace("7", "1e30"), 3, "leave the cell blank"),
         ("name,x,y\n", 1, "no places"),
         ("x;y\n1.5;0\n2,5;0", 3, "decimal point"),
         ("lat,lon\n0,0\n151.2,-33.9", 3, "swapped"),
@@ -138,6 +144,55 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, text, flag, opti
 )
 def test_bad_input(refused, text, line, cause):
     refused("a.csv", text, line, cause)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "stop_id,stop_name,stop_x,stop_y\n7,A,0,0\n8,B,4,3\n9,C,4,0",
+        "Name,coordY,coordX\nA,0,0\nB,3,4\nC,0,4",
+        "name,tags,x,y\nA,a|b;c,0,0\nB,b|c;d,4,3\nC,c;d,4,0",
+        "name,\tx,\ty\nA,\t0,\t0\nB,\t4,\t3\nC,\t4,\t0",
+        "name\t\tx\ty\tload\nA\t\t0\t0\t1\nB\t4\t3\t9\nC\t\t4\t0\t1",
+        "# name x y\nA 0 0\nB 4\t3\nC 4 0",
+        "Week,12,,\n,A,B,C\nA,0,5,4\nB,5,0,3\nC,4,3,0",
+        ",V1,V2,V3\nA,0,5,4\nB,5,0,3\nC,4,3,0",
+        "A,B,C\n0.0e+00,5e0,4\n5,0.0e+00,3\n4,3,0.0e+00",
+    ],
+)
+def test_one_triangle_as_other_programs_and_typists_write_it(read, text):
+    tour = read("a.csv", text)
+    assert tour.labels == ["A", "B", "C"]
+    assert tour.distances.tolist() == [[0, 5, 4], [5, 0, 3], [4, 3, 0]]
+
+
+@pytest.mark.parametrize("upper", [False, True])
+@pytest.mark.parametrize("filler", ["", "0"])
+@pytest.mark.parametrize("diagonal", ["", "0"])
+@pytest.mark.parametrize(("across", "down"), [(0, 0), (0, 1), (1, 0), (1, 1)])
+def test_half_a_table_is_mirrored_on_request_only(read, upper, filler, diagonal, across, down):
+    whole = [[0, 5, 4, 7], [5, 0, 3, 8], [4, 3, 0, 9], [7, 8, 9, 0]]
+    rows = [[""] * down + list("ABCD")] * across
+    for i, row in enumerate(whole):
+        cells = [diagonal if i == j else str(d) if (i < j) == upper else filler for j, d in enumerate(row)]
+        rows.append(["ABCD"[i]] * down + cells)
+    text = "\n".join(map(",".join, rows))
+    with pytest.raises(InputError, match="--layout triangle"):
+        read("a.csv", text)
+    assert read("a.csv", text, layout="triangle").distances.tolist() == whole
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (TABLE.replace("7", "-1"), "line 3: a negative distance"),
+        (",10115,20095,80331\n10115,,5,4\n20095,5,,3\n80331,4,3,", "line 1: the first row may be names"),
+        ('name,x,y\n"A,0,0\nB,4,3\n"C,4,0\nD,0,3', "line 2: a quotation mark joins the lines up to 4"),
+    ],
+)
+def test_what_is_legal_but_seldom_meant_gets_a_warning(read, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        read("a.csv", text)
 
 
 def test_written_names_stay_text(read, tmp_path):
