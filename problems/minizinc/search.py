@@ -168,14 +168,24 @@ class AnnotatedSearch:
         return [max(1, min(int(share * (len(ranks) + 1)), len(ranks) - 1))]
 
 
-def strategy_for(phases: Sequence[Phase], translation: Translation, seed: int) -> branching.DBS:
-    """Without an objective the search is depth-first, so that solutions come in the annotation's order."""
+def _annotated(phases: Sequence[Phase], translation: Translation, seed: int) -> AnnotatedSearch:
     search = AnnotatedSearch([], {}, random.Random(seed))
     for phase in phases:
         offsets = {translation.variables[v].index: translation.offsets.get(v, 0) for v in phase.variables}
         search.phases.append((phase.variable_choice, offsets))
         for number in offsets:
             search.value_choices.setdefault(number, phase.value_choice)
+    return search
+
+
+def labelling_for(phases: Sequence[Phase], translation: Translation, seed: int) -> branching.Labelling:
+    search = _annotated(phases, translation, seed)
+    return branching.Labelling(order=search, ranker=search)
+
+
+def strategy_for(phases: Sequence[Phase], translation: Translation, seed: int) -> branching.DBS:
+    """Without an objective the search is depth-first, so that solutions come in the annotation's order."""
+    search = _annotated(phases, translation, seed)
     depth = 0 if translation.model.objective is None else min(_GENERATION_DEPTH, len(phases[0].variables))
     labelling = branching.Labelling(order=search, ranker=search)
     return branching.DBS(order=search, ranker=search, partitioner=search, depth=depth, subproblem=labelling)

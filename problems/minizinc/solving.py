@@ -10,12 +10,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import branching
 import hybrid
 from problems.errors import InputError, InputWarning
 from problems.minizinc import protocol
 from problems.minizinc.comparisons import MARGIN, is_continuous
 from problems.minizinc.flatzinc import FlatZinc, Term
 from problems.minizinc.parser import parse
+from problems.minizinc.projection import printed_variables, project
 from problems.minizinc.search import Phase, read_phases, strategy_for
 from problems.minizinc.translation import Translation
 from problems.text import read_text
@@ -58,11 +60,13 @@ class Run:
         with suppress(KeyboardInterrupt), self.channel.interruptible(self._seconds_left()):
             program = parse(read_text(file))
             phases = [] if self.flags.free else read_phases(program)
-            translation = Translation(program, {variable for phase in phases for variable in phase.variables})
+            enumerating = program.goal == "satisfy" and self.flags.count != 1
+            searched = {variable for phase in phases for variable in phase.variables}
+            translation = Translation(program, searched.union(printed_variables(program) * enumerating))
             model, ready = translation.model, time.monotonic()
             self.statistics |= {"variables": len(model.variables), "constraints": len(model.constraints)}
             try:
-                if program.goal == "satisfy" and self.flags.count != 1:
+                if enumerating:
                     self._enumerate(translation, phases)
                 else:
                     self._search(translation, phases)
@@ -117,11 +121,13 @@ class Run:
     def _enumerate(self, translation: Translation, phases: Sequence[Phase]) -> None:
         """Solutions that differ only in variables that are not printed count as one."""
         program, seed = translation.program, self.flags.seed
-        strategy = strategy_for(phases, translation, seed) if phases else "dfs"
+        projection = project(phases, translation, seed)
+        strategy = branching.DBS(depth=0, subproblem=projection)
         seen = set()
         for solution in hybrid.solutions(translation.model, strategy=strategy, seed=seed):
             text = _text(translation, solution)
             digest = hashlib.blake2b(text.encode(), digest_size=16).digest()
+            projection.note(solution.values or (), is_repeat=digest in seen)
             if digest not in seen:
                 seen.add(digest)
                 self.found += 1
