@@ -24,6 +24,8 @@ class Format(NamedTuple):
     module: str
     extensions: tuple[str, ...]
     several_instances: bool = False
+    bare: bool = False
+    """Whether a file may hold nothing but numbers, so that its content can only suggest the format."""
 
     def load(self) -> ModuleType:
         return import_module(self.module)
@@ -34,10 +36,10 @@ FORMATS = {
     "mps": Format("problems.mip.mps", (".mps",)),
     "lp": Format("problems.mip.lp", (".lp",)),
     "tsplib": Format("problems.tours.tsplib", (".tsp", ".atsp")),
-    "latin": Format("problems.latin.reader", (".pls",)),
-    "tsptw": Format("problems.tsptw", (".tw", ".tsptw")),
-    "gap": Format("problems.gap", (".gap",), several_instances=True),
-    "csv": Format("problems.tours.spreadsheet", (".csv", ".tsv")),
+    "latin": Format("problems.latin.reader", (".pls",), bare=True),
+    "tsptw": Format("problems.tsptw", (".tw", ".tsptw"), bare=True),
+    "gap": Format("problems.gap", (".gap",), several_instances=True, bare=True),
+    "csv": Format("problems.tours.spreadsheet", (".csv", ".tsv"), bare=True),
 }
 SENSES = ("min", "max")
 LAYOUTS = ("xy", "latlon", "matrix", "named-matrix", "triangle")
@@ -86,14 +88,20 @@ def read(
             raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     file, instance = split_instance(os.fspath(path))
     text = read_text(file, encoding)
-    chosen = FORMATS[format or _detect(text)]
+    options = ReadOptions(sense, instance, layout, decimal, first_symbol)
+    named = format or _by_extension(text, options)
+    name = named or _by_content(text, options)
+    chosen = FORMATS[name]
     if instance not in (None, 1) and not chosen.several_instances:
         raise text.error(f"there is no instance #{instance}: the file holds one")
-    options = ReadOptions(sense, instance, layout, decimal, first_symbol)
     try:
         problem: Problem[Any] = chosen.load().parse(text, options)
-    except InputError:
-        raise
+    except InputError as error:
+        if named or not chosen.bare or error.line is None:
+            raise
+        raise text.error(
+            f"{error.cause} (read as {name}, unless --format says otherwise)", error.line
+        ) from None
     except ValueError as error:  # the family's own limits, which hold for data from any source
         raise text.error(str(error)) from error
     return problem
@@ -105,12 +113,18 @@ def split_instance(path: str) -> tuple[str, int | None]:
     return (match[1], int(match[2])) if match and not os.path.exists(path) else (path, None)
 
 
-def _detect(text: Text) -> str:
+def _by_extension(text: Text, options: ReadOptions) -> str | None:
     extension = PurePath(text.file.lower().removesuffix(".gz")).suffix
+    name = next((name for name, candidate in FORMATS.items() if extension in candidate.extensions), None)
+    if name == "csv" and FORMATS["latin"].load().is_sheet(text, options):
+        return "latin"
+    return name
+
+
+def _by_content(text: Text, options: ReadOptions) -> str:
     for name, candidate in FORMATS.items():
-        if extension in candidate.extensions:
-            return name
-    for name, candidate in FORMATS.items():
+        if candidate.bare and options.layout:
+            return "csv"
         if candidate.load().recognises(text):
             return name
     raise text.error(f"cannot tell the format: name it with --format {'|'.join(FORMATS)}", 1)

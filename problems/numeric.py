@@ -45,7 +45,10 @@ class Numbers:
         return len(self.values)
 
     def error(self, position: int, cause: str) -> InputError:
-        """An error on the line of the number at `position`; past the end, on the last line with any."""
+        return self._text.error(cause, self.line_of(position))
+
+    def line_of(self, position: int) -> int:
+        """The line of the number at `position`; past the end, the last line with any."""
         found = self._first_line
         for number, line in enumerate(self._lines, self._first_line):
             if count := len(line.split()):
@@ -53,7 +56,7 @@ class Numbers:
                 position -= count
                 if position < 0:
                     break
-        return self._text.error(cause, found)
+        return found
 
     def require(self, holds: NDArray[np.bool_], start: int, cause: str) -> None:
         """Refuse the first number from `start` on of which `holds` is false. `{}` in `cause` shows it."""

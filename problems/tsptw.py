@@ -187,7 +187,7 @@ def recognises(text: Text) -> bool:
     if len(head[0]) == 1 and len(head[-1]) != 2:
         return True
     words = sum(len(line.partition("#")[0].split()) for line in text.lines)
-    return words == 1 + stops * stops + 2 * stops
+    return len(head[0]) != 2 and words == 1 + stops * stops + 2 * stops
 
 
 def parse(text: Text, options: ReadOptions) -> TimedTour:
@@ -204,6 +204,10 @@ def parse(text: Text, options: ReadOptions) -> TimedTour:
     )
     numbers.require(fits, 0, f"{{}} has more than {MAX_DECIMALS} decimals: round the times")
     earliest, latest = numbers.values[end:].reshape(stops, 2).T
+    if earliest[0] > 0:
+        text.warn("the tour leaves the depot at time 0, before its window opens", numbers.line_of(end))
+    for stop in np.flatnonzero(earliest > latest)[:1]:
+        text.warn(f"the window of stop {stop} closes before it opens", numbers.line_of(end + 2 * stop))
     return TimedTour(travel, earliest, latest, sense=options.sense or "min", name=text.stem)
 
 

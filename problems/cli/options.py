@@ -57,8 +57,16 @@ def add_input_options(parser: ArgumentParser) -> None:
 
 
 def read_problem(file: str, arguments: Namespace) -> Problem[Any]:
+    """The instance, with its model built."""
+    from hybrid import ModelError
+
     names = ("format", "sense", "encoding", "layout", "decimal", "first_symbol")
-    return read(file, **{name: getattr(arguments, name) for name in names})
+    problem = read(file, **{name: getattr(arguments, name) for name in names})
+    try:
+        _ = problem.model
+    except ModelError as error:
+        raise InputError(str(error), file) from None
+    return problem
 
 
 def add_setup_options(parser: ArgumentParser) -> None:

@@ -45,7 +45,6 @@ def run(arguments: Namespace) -> int:
         left = options.limit_options(arguments, arguments.started).get("time_limit")
         with terminal.alarm(None if left is None else max(left, _READING_GRACE_SECONDS)):
             problem = options.read_problem(arguments.file, arguments)
-            model = problem.model
         run_options = options.run_options(arguments)
         if arguments.checkpoint is not None:
             from hybrid.long_runs.checkpoint import Annotated
@@ -53,7 +52,7 @@ def run(arguments: Namespace) -> int:
             run_options["checkpoint"] = Annotated(arguments.checkpoint, problem.presentation.to_data())
         with terminal.results_only(), terminal.live_progress(arguments.started) as on_progress:
             result = hybrid.solve(
-                model,
+                problem.model,
                 **options.setup_options(problem, arguments.strategy or "dbs", arguments.solver, arguments),
                 **options.limit_options(arguments, arguments.started),
                 **run_options,

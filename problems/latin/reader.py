@@ -21,27 +21,56 @@ _SYMBOL = re.compile(r"[0-9]{1,9}")
 
 
 def recognises(text: Text) -> bool:
-    lines = [line for _, line in islice(text.filled("#"), MAX_ORDER + 1)]
-    if lines and _HEADER.fullmatch(lines[0]):
+    lines = _lines(text)
+    if lines and _HEADER.fullmatch(lines[0][1]):
         return True
-    rows = [_cells(line, len(lines)) for line in lines]
+    rows = _grid(lines)
     cells = {cell for row in rows for cell in row}
-    if not all(cell in _HOLES or _SYMBOL.fullmatch(cell) for cell in cells):
-        return False
-    if cells & {".", "_", "-1"}:
+    if cells & {".", "_"}:
         return True
+    if "-1" in cells:  # the other formats that may hold it have rows of several widths
+        return sum(len(row) != len(rows[0]) for row in rows) < 2
     # Without a mark for holes it may be a table of distances, which has a constant diagonal.
     return (
-        all(len(row) == len(rows) for row in rows)
+        bool(rows)
+        and all(len(row) == len(rows) for row in rows)
         and all(cell and int(cell) <= len(rows) for cell in cells)
-        and (len({row[k] for k, row in enumerate(rows)}) > 1 or all(len(set(r)) == len(r) for r in rows))
+        and (len({row[k] for k, row in enumerate(rows)}) > 1 or all(set(row) == cells for row in rows))
     )
 
 
-def parse(text: Text, options: ReadOptions) -> LatinSquare:
+def is_sheet(text: Text, options: ReadOptions) -> bool:
+    """Whether a CSV file is a square: no distance or coordinate is a lone `.` or `_`."""
+    rows = _grid(_lines(text))
+    return any(options.first_symbol is not None or "." in row or "_" in row for row in rows)
+
+
+def _lines(text: Text) -> list[tuple[int, str]]:
+    """The numbered lines. Cells pasted from a spreadsheet have one tab between them, and may be empty."""
     lines = list(islice(text.filled("#"), MAX_ORDER + 2))
+    pasted = list(islice(((k, line) for k, line in enumerate(text.lines, 1) if "\t" in line), MAX_ORDER + 2))
+    is_square = all(line.count("\t") == len(pasted) - 1 for _, line in pasted)
+    if is_square and dict(lines).keys() <= dict(pasted).keys():
+        return [(k, line.replace("\t", ",")) for k, line in pasted]
+    return lines
+
+
+def _grid(lines: list[tuple[int, str]]) -> list[list[str]]:
+    """The rows of cells, or none if any cell is neither a symbol nor a hole."""
+    rows = []
+    for _, line in lines:
+        rows.append(_cells(line, len(lines)))
+        if len(rows[-1]) > 2 * MAX_ORDER or not all(c in _HOLES or _SYMBOL.fullmatch(c) for c in rows[-1]):
+            return []
+    return rows
+
+
+def parse(text: Text, options: ReadOptions) -> LatinSquare:
+    lines = _lines(text)
     if not lines:
         raise text.error("the file holds only comments", text.last_line)
+    if len(lines) > 2 and lines[0][1] == str(len(lines) - 1):  # the order, without its keyword
+        del lines[0]
     order, first_symbol = len(lines), options.first_symbol
     if header := _HEADER.fullmatch(lines[0][1]):
         line = lines.pop(0)[0]
@@ -69,7 +98,8 @@ def parse(text: Text, options: ReadOptions) -> LatinSquare:
 
 def _cells(line: str, order: int) -> list[str]:
     if "," in line or ";" in line:
-        return [cell.strip().strip('"') for cell in re.split("[,;]", line)]
+        cells = [cell.strip().strip('"') for cell in re.split("[,;]", line)]
+        return cells if any(cells[order:]) else cells[:order]
     cells = line.split()
     packed = len(cells) == 1 and 1 < len(line) == order <= 10 and "-" not in line  # such as 1.3.
     return list(line) if packed else cells

@@ -49,6 +49,8 @@ _TOKEN = re.compile(
       | (?P<other>\S))""",
     re.VERBOSE,
 )
+_MISPLACED_HEADING = re.compile("|".join([*_KEYWORDS.values(), "ints?|free"]), re.I)
+_JOINERS = re.compile("[,;/!–—×·]")
 _FLIPPED = {"<=": ">=", ">=": "<=", "=": "="}
 
 
@@ -71,6 +73,9 @@ def recognises(text: Text) -> bool:
 
 
 def parse(text: Text, options: ReadOptions) -> Program:
+    number, first = next(text.filled("\\"), (1, ""))
+    if first.startswith(("/*", "//")) or re.fullmatch(r"m\w+:.*;", first, re.I):
+        raise text.error("lp_solve's dialect is not supported: save the model as MPS", number)
     return _Parser(text).read(options)
 
 
@@ -90,7 +95,8 @@ def _tokens(text: Text) -> Iterator[_Token]:
             kind = match.lastgroup or "other"
             if kind in ("quadratic", "indicator"):
                 what = "indicator constraints" if kind == "indicator" else "quadratic terms and products"
-                raise text.error(f"{what} ({match[kind]}) are not supported", number)
+                advice = "; write 3 x for 3 * x" * (match[kind] == "*")
+                raise text.error(f"{what} ({match[kind]}) are not supported{advice}", number)
             yield _Token(kind, match[kind], number)
     yield _Token("nothing", "", text.last_line)
 
@@ -114,6 +120,7 @@ class _Parser:
         self.following = next(self.stream, self.token)
         self.columns: list[Column] = []
         self.numbers: dict[str, int] = {}
+        self.first_lines: list[int] = []  # by column
         self.rows: list[Row] = []
         self.bounds: dict[tuple[int, str], int] = {}  # by column and side: the line that set it
         self.binaries: list[Column] = []
@@ -159,6 +166,7 @@ class _Parser:
                     self.declare(section)
         self.take()
         self.expect("nothing", "nothing after End")
+        self.check_names({*objective.terms, *(number for row in self.rows for number in row.coefficients)})
         self.finish()
         offset = float(objective.constant)
         return Program(name=self.text.stem, columns=self.columns, rows=self.rows, offset=offset, sense=sense)
@@ -175,6 +183,7 @@ class _Parser:
         if token.text.lower() in ("inf", "infinity", "nan"):
             raise self.text.error(f"expected a variable, found {quote(token.text)}", token.line)
         if token.text not in self.numbers:
+            self.first_lines.append(token.line)
             self.numbers[token.text] = len(self.columns)
             self.columns.append(Column(token.text))
         return self.numbers[token.text]
@@ -280,6 +289,12 @@ class _Parser:
             self.restrict(column, relation, limit, line)
 
     def declare(self, section: str) -> None:
+        word = self.token.text
+        if word not in self.numbers and _MISPLACED_HEADING.fullmatch(word):
+            cause = (
+                "is in no row; if it starts a section, write Bounds, General or Binary on a line of its own"
+            )
+            raise self.text.error(f"{quote(word)} {cause}", self.token.line)
         number = self.column()
         column = self.columns[number]
         if section == "semicontinuous":
@@ -288,6 +303,23 @@ class _Parser:
             column.integer = True
         if section == "binary":
             self.binaries.append(column)
+
+    def check_names(self, used: set[int]) -> None:
+        """Almost anything is a legal name, so a slip such as `2 (x + y)` or `x, y` makes new variables."""
+        for name, line in zip(self.numbers, self.first_lines, strict=True):
+            if name.startswith("(") and name.count("(") != name.count(")"):
+                raise self.text.error("brackets cannot group terms: multiply them out", line)
+            parts = _JOINERS.split(name)
+            words = [part for part in parts if part.strip("0123456789.")]
+            if len(parts) > 1 and words and all(word in self.numbers for word in words):
+                cause = (
+                    f"{quote(name)} would be a variable of its own: the format has no {name[len(parts[0])]!r}"
+                )
+                raise self.text.error(cause, line)
+        if unused := [number for number in range(len(self.columns)) if number not in used]:
+            others = f" and {len(unused) - 1} more" * (len(unused) > 1)
+            cause = f"no row or objective has the variable {quote(self.columns[unused[0]].name)}{others}"
+            self.text.warn(cause, self.first_lines[unused[0]])
 
     def finish(self) -> None:
         for number, column in enumerate(self.columns):

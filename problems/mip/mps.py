@@ -101,12 +101,13 @@ class _Reader:
                 if comment and comment[1].lower() in SENSE_WORDS:
                     self.read_sense([comment[1]])
             elif key == "ENDATA" and alone:
+                self.check_appendix()
                 return self.finish(options)
             elif key == "NAME" and not self.rows:
                 self.name = " ".join(words[1:2])
             elif key in _UNSUPPORTED and (short or key == "CSECTION" == line[:8].upper()):
                 raise self.error(f"{_UNSUPPORTED[key]} ({key}) are not supported")
-            elif key in self.sections and (alone or (key.startswith("OBJ") and not self.rows)):
+            elif key in self.sections and (alone or (key.startswith("OBJ") and (short or not self.rows))):
                 section = self.sections[key]
                 if not alone:
                     section(words[1:])
@@ -119,6 +120,13 @@ class _Reader:
             else:
                 section(self.split(line))
         raise self.error("cut short: the file ends without ENDATA")
+
+    def check_appendix(self) -> None:
+        """Remarks may follow ENDATA, but some writers put a quadratic objective there."""
+        for number, line in enumerate(self.text.lines[self.line :], self.line + 1):
+            key = line.partition(" ")[0].strip().upper()
+            if key in _UNSUPPORTED:
+                raise self.text.error(f"{_UNSUPPORTED[key]} ({key}) are not supported", number)
 
     def read_sense(self, fields: list[str]) -> None:
         sense = SENSE_WORDS.get(" ".join(fields).lower())
@@ -134,6 +142,8 @@ class _Reader:
     def read_row(self, fields: list[str]) -> None:
         fields = _uncommented(fields, 2)
         kind = fields[0].upper() if fields else ""
+        if kind == "N" and len(fields) == 6:  # with a priority, a weight and two tolerances
+            raise self.error("multiple objectives are not supported")
         if len(fields) != 2 or kind not in ("N", "E", "L", "G"):
             raise self.error("expected a row's type (N, E, L or G) and its name")
         name = fields[1]

@@ -115,6 +115,8 @@ def _add_column(model: hybrid.Model, column: Column) -> Any:
     lower, upper = column.lower, column.upper
     if column.semicontinuous:
         lower, upper = min(lower, 0), max(upper, 0)
+    if column.integer and any(2**53 < abs(limit) < math.inf for limit in (lower, upper)):
+        raise hybrid.ModelError(f"a bound of the integer {column.name!r} is beyond ±2^53: make it infinite")
     return (model.int_var if column.integer else model.float_var)(lower, upper, name=column.name)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from problems.errors import quote
 from problems.formats import ReadOptions
-from problems.numeric import Numbers, exact_array
+from problems.numeric import MAX_EXACT, Numbers, exact_array, magnitude
 from problems.text import Text, read_text
 from problems.tours.distances import WEIGHT_TYPES, integer_matrix
 from problems.tours.presentation import TourPresentation
@@ -67,19 +67,27 @@ class _Document:
             match = _KEYWORD.match(line)
             key = match[1].upper() if match else ""
             if key == "EOF":
+                self._refuse_sections_after(number)
                 break
             if match and key.endswith("_SECTION"):
                 if key in self.sections:
                     raise text.error(f"a second {key}", number)
                 section = [match[3]]
                 self.sections[key] = (section, number)
-            elif match and (key in _KEYS or (match[2] and section is None)):
+            elif match and (key in _KEYS or match[2]):
                 self._enter(key, match[3].strip(), number)
                 section = None
             elif section is not None:
-                section.append(line)
+                section.append(line.partition("#")[0])
             elif line.strip() and not line.lstrip().startswith("#"):
                 raise text.error(f"expected `KEY: value` or a section, found {quote(line.strip())}", number)
+
+    def _refuse_sections_after(self, end: int) -> None:
+        for number, line in enumerate(self.text.lines[end:], end + 1):
+            if (match := _KEYWORD.match(line)) and match[1].upper() in _SECTIONS:
+                raise self.text.error(
+                    f"a section after the EOF on line {end}: keep one instance a file", number
+                )
 
     def _enter(self, key: str, value: str, line: int) -> None:
         earlier = self.entries.setdefault(key, (value, line))
@@ -123,11 +131,14 @@ def parse(text: Text, options: ReadOptions) -> Tour:
     for section, (_, line) in document.sections.items():
         if section not in _SECTIONS:
             raise text.error(f"{quote(section)} is not supported", line)
+    for key, (_, line) in document.entries.items():
+        if key not in _KEYS:
+            text.warn(f"{quote(key)} is no keyword of a tour, and is ignored", line)
     cities = document.dimension()
     explicit = "EDGE_WEIGHT_SECTION" in document.sections
     kind = document.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *WEIGHT_TYPES], "EXPLICIT" if explicit else None)
     if kind == "EXPLICIT":
-        distances = _matrix(document, cities)
+        distances = _matrix(document, cities, directed)
         labels, points = _display(document, cities)
     elif explicit:
         line = document.sections["EDGE_WEIGHT_SECTION"][1]
@@ -135,6 +146,8 @@ def parse(text: Text, options: ReadOptions) -> Tour:
     else:
         labels, points = _points(document, "NODE_COORD_SECTION", cities, WEIGHT_TYPES[kind].dimensions)
         distances = integer_matrix(points, WEIGHT_TYPES[kind].formula)
+        if WEIGHT_TYPES[kind].geographic and (np.abs(points) > (90, 360)).any():
+            text.warn(f"{kind} takes a latitude and a longitude, but some points are not on the globe")
         if distances.max() <= 2 and (points != np.rint(points)).any():
             text.warn(f"{kind} rounds every distance to 0, 1 or 2: scale the coordinates up")
     roads = _roads(document, labels, directed)
@@ -155,21 +168,30 @@ def parse(text: Text, options: ReadOptions) -> Tour:
     )
 
 
-def _matrix(document: _Document, cities: int) -> NDArray[Any]:
+def _matrix(document: _Document, cities: int, directed: bool) -> NDArray[Any]:
     layout = document.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
     numbers = document.numbers("EDGE_WEIGHT_SECTION")
     what = f"a {layout} section of DIMENSION {cities}"
     if layout == "FULL_MATRIX":
         numbers.expect(cities * cities, what)
         matrix = numbers.values.reshape(cities, cities)
+        np.fill_diagonal(matrix, 0)
+        if not directed and (uneven := matrix != matrix.T).any():
+            cause = "the matrix of this TSP is not symmetric: it is read as an ATSP's, from row to column"
+            document.text.warn(cause, numbers.line_of(int(uneven.argmax())))
     else:
         upper, diagonal = _TRIANGLES[layout]
         numbers.expect(cities * (cities + (1 if diagonal else -1)) // 2, what)
         lower = np.tri(cities, k=0 if diagonal else -1, dtype=bool)
         matrix = np.zeros((cities, cities))
         matrix[lower.T if upper else lower] = numbers.values
+        if len(set(matrix.diagonal().tolist())) > 1:
+            cause = f"as {layout}, the diagonal is not constant: is that the right EDGE_WEIGHT_FORMAT?"
+            document.text.warn(cause, document.entries["EDGE_WEIGHT_FORMAT"][1])
+        np.fill_diagonal(matrix, 0)
         matrix = matrix + matrix.T
-    np.fill_diagonal(matrix, 0)
+    if (largest := magnitude(matrix)) * cities >= MAX_EXACT:
+        numbers.require(np.abs(numbers.values) != largest, 0, "with the distance {}, a tour could pass 2^53")
     return exact_array(matrix, "distances")
 
 

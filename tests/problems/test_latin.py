@@ -26,6 +26,19 @@ def test_plain_grids_in_every_notation(read):
         assert square.grid.tolist() == np.where(grid < 0, -1, grid + first).tolist()
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "options"),
+    [
+        ("a.csv", "1,.,3\n_,.,.\n3,.,.", {}),
+        ("a.csv", "1;;3;\n;;;\n3;;;", {"first_symbol": 1}),
+        ("a.txt", "1\t\t3\n\t\t\n3\t\t", {"format": "latin"}),
+        ("a.txt", "3\n1 . 3\n. . .\n3 . .", {}),
+    ],
+)
+def test_grids_from_spreadsheets_and_with_a_bare_order(read, name, text, options):
+    assert read(name, text, **options).grid.tolist() == [[1, -1, 3], [-1, -1, -1], [3, -1, -1]]
+
+
 def test_zero_is_a_hole_only_when_the_user_says_so(read, refused):
     refused("grid.txt", "1 0 3\n0 0 1\n3 1 2", 1, "--first-symbol 1")
     assert read("grid.txt", "103\n001\n312", format="latin", first_symbol=1).grid[0].tolist() == [1, -1, 3]

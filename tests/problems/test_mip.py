@@ -168,9 +168,15 @@ def test_lp_constraints(read, constraint, expected):
     assert rows == [expected, (1, INF, {"y": 1})]
 
 
+def test_what_mps_cannot_express_is_refused_wherever_it_stands(refused):
+    refused("a.mps", MPS + "NAME SMALL\nQUADOBJ\n x x 2\nENDATA", 19, "quadratic")
+    refused("a.mps", MPS.replace("N  cost", "N  cost 2 1 0 0"), 3, "multiple objectives")
+
+
 def test_lp_bounds_and_types(read):
     text = "min\n2 + a\nbounds\na free\n-1 <= b\nc = 3\n2 <= d <= 5\ne = 1\ngen\nb\nbin\ne f\nsemi\nd\nend"
-    program = read("a.lp", text)
+    with pytest.warns(problems.InputWarning, match="line 5: no row or objective has the variable 'b' and 4"):
+        program = read("a.lp", text)
     assert program.offset == 2
     assert program.columns == [
         Column("a", 1, -INF, INF),
@@ -192,6 +198,11 @@ def test_lp_bounds_and_types(read):
         ("3 x + y", "3 x y", 2, "found 'y'"),
         ("3 x + y", "3 x + [ y^2 ] / 2", 2, "quadratic"),
         ("2 x + y", "2 x * y", 4, "quadratic"),
+        ("2 x + y", "2 (x + y)", 4, "brackets cannot group"),
+        ("2 x + y", "x/2 + y", 4, "'x/2' would be a variable"),
+        ("General\n x", "General\n x, y", 10, "'x,' would be a variable"),
+        ("General\n x", "General\n x\n binary y", 11, "'binary' is in no row"),
+        ("Maximize\n profit: 3 x + y", "max: 3 x + y;", 1, "lp_solve"),
         ("7.5", "7,5", 4, "right-hand side"),
         ("7.5", "many", 4, "'many'"),
         ("x >= 1", "x >= 1 + y", 5, "right-hand side"),

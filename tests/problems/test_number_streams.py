@@ -43,6 +43,24 @@ def test_a_file_of_several_instances(save):
             problems.read(f"{path}{suffix}")
 
 
+def test_small_numbers_are_not_taken_for_a_latin_square(read):
+    assert isinstance(read("a.txt", GAP.replace("1 2 3", "-1 2 3")), gap.Assignment)
+    assert read("a.txt", "0 1 2\n1 0 3\n2 3 0").distances[1, 2] == 3
+
+
+def test_a_refusal_names_the_format_that_was_guessed(refused):
+    refused("a.txt", "3\n0 5 4\n5 0 3\n4 3 0", 4, "read as tsptw, unless --format")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [("0 100", "1 100", "line 6: .* at time 0"), ("6 50", "50 6", "line 9: .* stop 3")],
+)
+def test_odd_windows_get_a_warning(read, old, new, warning):
+    with pytest.warns(problems.InputWarning, match=warning):
+        read("a.tw", TSPTW.replace(old, new))
+
+
 def test_decimal_times_are_exact():
     tour = tsptw.TimedTour([[0, 0.1, 9], [9, 0, 0.2], [0.4, 9, 0]], [0, 0, 0], [0.7, 0.1, 0.3])
     assert tour.scale == 10

@@ -108,9 +108,26 @@ def test_an_edge_list_gives_the_roads(read, edges):
         tour.verify([1, 3, 2, 4])
 
 
-def test_coordinates_that_collapse_under_rounding_get_a_warning(read):
-    with pytest.warns(problems.InputWarning, match="scale the coordinates"):
-        read("a.tsp", TSPLIB.replace("30", "0.3").replace("40", "0.4"))
+EXPLICIT = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION\n{}"
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (TSPLIB.replace("30", "0.3").replace("40", "0.4"), "scale the coordinates"),
+        (TSPLIB.replace("EOF", "SALESMEN: 2"), "line 10: 'SALESMEN' is no keyword"),
+        (TSPLIB.replace("EUC_2D", "GEO").replace("30", "300"), "not on the globe"),
+        (EXPLICIT.format("FULL_MATRIX", "0 5 4\n0 0 3\n0 0 0"), "line 5: .* not symmetric"),
+        (EXPLICIT.format("LOWER_DIAG_ROW", "0 5 4\n0 3\n0"), "line 3: .* diagonal is not constant"),
+    ],
+)
+def test_what_is_legal_but_seldom_meant_gets_a_warning(read, text, warning):
+    with pytest.warns(problems.InputWarning, match=warning):
+        read("a.tsp", text)
+
+
+def test_a_distance_too_large_to_add_up_is_refused_on_its_line(refused):
+    refused("a.tsp", EXPLICIT.format("UPPER_ROW", "5 4\n1e30"), 6, "1e\\+30")
 
 
 @pytest.mark.parametrize(
@@ -137,6 +154,7 @@ def test_coordinates_that_collapse_under_rounding_get_a_warning(read):
         ("EOF", "FIXED_EDGES_SECTION\n1 9\n-1", 11, "no node 9"),
         ("EOF", "FIXED_EDGES_SECTION\n1 2", 11, "must end with -1"),
         ("EOF", "FIXED_EDGES_SECTION\n1 1\n-1", 11, "two different"),
+        ("EOF", "EOF\nFIXED_EDGES_SECTION\n1 2\n-1", 11, "after the EOF on line 10"),
         ("EOF", "DEMAND_SECTION\n1 1", 10, "DEMAND_SECTION"),
     ],
 )
