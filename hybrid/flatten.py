@@ -14,6 +14,7 @@ import numpy as np
 
 from branching import Halt
 from hybrid.constraints.linear import rows
+from hybrid.constraints.linear.constraint import FlatLinear, as_form
 from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
 from hybrid.exact import LARGEST, Exact, Value, ceiling, finite_size, floor
@@ -111,11 +112,28 @@ class Flattener:
             self.require(expression.guard)
         sign = -1 if maximize else 1
         form = self.form(expression) * sign
-        constant = Fraction(sign * form.constant)
-        # Loose bounds can put an integer objective beyond 64 bits, but that earns it no tolerance.
-        if scaled := form.integer_sum(self.flat, largest_scale=MODEST_SCALE, largest_sum=math.inf):
-            return Objective(scaled[0], Fraction(sign * scaled[1]), constant, integral=True)
-        return Objective(form.real_sum(), Fraction(sign), constant, integral=False)
+        for each in (self._with_arc_costs(form), form):
+            # Loose bounds can put an integer objective beyond 64 bits, but that earns it no tolerance.
+            if scaled := each.integer_sum(self.flat, largest_scale=MODEST_SCALE, largest_sum=math.inf):
+                return Objective(scaled[0], Fraction(sign * scaled[1]), Fraction(sign * each.constant))
+        return Objective(form.real_sum(), Fraction(sign), Fraction(sign * form.constant), integral=False)
+
+    def _with_arc_costs(self, form: Form) -> Form:
+        """A variable that stands for a tour's length gives way to the arcs' costs, which the tour's methods need."""
+        constraints = self.flat.constraints
+        successors = {variable for each in constraints if each.kind == "circuit" for variable in each.scope()}
+        for row in constraints if successors else ():
+            if (
+                isinstance(row, FlatLinear)
+                and row.condition is None
+                and isinstance(row.lower, int)
+                and row.lower == row.upper
+                and row.total.coefficients in ([1], [-1])
+                and (weight := form.terms.get(row.total.variables[0]))
+                and sum(lookup.variable in successors for lookup in row.total.lookups) > 1
+            ):
+                form = form - (as_form(row.total) - row.lower) * (weight * int(row.total.coefficients[0]))
+        return form
 
     # Expressions
 

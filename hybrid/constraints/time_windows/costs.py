@@ -9,7 +9,6 @@ from fractions import Fraction
 import numpy as np
 
 from hybrid.constraints.circuit.symmetry import lookup_row
-from hybrid.constraints.linear.constraint import FlatLinear
 from hybrid.constraints.time_windows.labelling import Guide
 from hybrid.constraints.time_windows.network import NEVER, Network, Work, split_depot
 from hybrid.cp.store import UNBOUNDED, Store
@@ -27,7 +26,7 @@ class PathCosts:
     """Costs are scaled by a power of two and rounded down, so bounds on them need no margin for rounding."""
 
     def __init__(self, model: FlatModel, successors: Sequence[int], network: Network) -> None:
-        total, self.constant = _spelt_out(model)
+        total = model.objective.total if model.objective else LinearSum()
         count = len(successors)
         city_of = {variable: city for city, variable in enumerate(successors)}
         matrix = np.zeros((count, count))
@@ -61,7 +60,7 @@ class PathCosts:
 
     def least_rest(self, store: Store) -> Fraction | None:
         """Of the terms that are no arc costs, within the store's domains; None if they are unbounded."""
-        least = Fraction(self.constant)
+        least = Fraction(0)
         for variable, cost in zip(self.rest.variables, self.rest.coefficients, strict=True):
             if store.integer[variable]:
                 value = store.lower[variable] if cost > 0 else store.upper[variable]
@@ -89,25 +88,3 @@ class PathCosts:
             return -math.inf
         exact = bound / self.scale + rest
         return float(exact) if float(exact) <= exact else math.nextafter(float(exact), -math.inf)
-
-
-def _spelt_out(model: FlatModel) -> tuple[LinearSum, int]:
-    """The objective and a constant. A lone variable gives way to the sum of whole lookups that it must equal."""
-    total = model.objective.total if model.objective else LinearSum()
-    if total.lookups or total.coefficients not in ([1], [-1]):
-        return total, 0
-    for row in model.constraints:
-        if (
-            isinstance(row, FlatLinear)
-            and row.condition is None
-            and isinstance(row.lower, int)
-            and row.lower == row.upper
-            and row.total.variables == total.variables
-            and row.total.coefficients in ([1], [-1])
-            and len(row.total.lookups) > 1
-            and all(lookup.table.dtype == np.int64 for lookup in row.total.lookups)
-        ):
-            sign = int(total.coefficients[0] * row.total.coefficients[0])
-            lookups = [lookup._replace(table=-sign * lookup.table) for lookup in row.total.lookups]
-            return LinearSum(lookups=lookups), sign * row.lower
-    return total, 0

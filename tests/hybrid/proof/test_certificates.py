@@ -135,6 +135,21 @@ def test_time_windows(relaxation, path):
     assert ("paths" if relaxation == "auto" else "branch") in rules
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_time_windows_with_a_variable_for_the_length(sign, path):
+    for seed in seeds(40):
+        rng = random.Random(seed)
+        times = random_times(rng, 9)
+        model, successors, _ = timed_model(*times)
+        costs = [[rng.randint(0, 500) for _ in successors] for _ in successors]
+        total = model.int_var(0, None)
+        model.add(total == length(costs, successors) + 7)
+        model.minimize(sign * 3 * total + 1)
+        result, _ = certify(model, path, heuristics=False)
+        assert result.objective is None or result.objective == sign * 3 * result[total] + 1
+        assert result.objective == hybrid.solve(model).objective
+
+
 @pytest.mark.parametrize(
     "file",
     [f"tsp/{name}.tsp" for name in [*TABLE_1, "kroA100", "ch130"]]
