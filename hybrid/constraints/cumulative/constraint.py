@@ -12,6 +12,7 @@ from hybrid import expressions as logic
 from hybrid import records
 from hybrid.constraints.base import Constraint, Global
 from hybrid.constraints.cumulative.disjunctive import post_disjunctive
+from hybrid.constraints.cumulative.overload import MOST_TASKS, Overload
 from hybrid.constraints.cumulative.propagator import TimeTable
 from hybrid.constraints.linear import rows
 from hybrid.errors import ModelError
@@ -136,6 +137,8 @@ class FlatCumulative(Primitive):
         variables = self.starts, self.durations, self.demands, self.capacity
         if store.certifying or not post_disjunctive(store, *variables):
             TimeTable(store, *variables)
+            if not store.certifying and len(self.starts) <= MOST_TASKS:
+                Overload(store, *variables)
 
     def to_scip(self, translation: Translation) -> None:
         """The load can only rise when a task starts, so there is one row for each start."""

@@ -1,6 +1,7 @@
 """Rules for tasks of which no two can overlap, in O(n²): see Vilím (2004) and Nuijten (1994).
 
-Each task is taken at its least duration, and each rule is applied forwards and backwards in time.
+Each task is taken at its least duration, and each rule is applied forwards and backwards in time. A task takes
+part once it surely lasts, surely needs more than half of the capacity, and has a bounded start.
 
 - Edge finding: a task that cannot end before the deadline of a set, if it runs among them, follows them all.
 - Detectable precedences: a task follows all those that must start before it can end.
@@ -11,48 +12,57 @@ from __future__ import annotations
 
 import numpy as np
 
+from hybrid.constraints.cumulative.overload import MOST_TASKS
 from hybrid.cp.store import BOUNDS, LOWER, UNBOUNDED, Propagator, Store
 
 _NEVER = -(2**62)
-_MOST_TASKS = 200
+_UNBOUNDED = UNBOUNDED
 
 
 def post_disjunctive(
     store: Store, starts: list[int], durations: list[int], demands: list[int], capacity: int
 ) -> bool:
-    """Add the rules for the tasks that surely last, and surely need more than half of the capacity.
-
-    True if that is the whole constraint.
-    """
+    """Add the rules for the tasks that may come to take part. True if that is the whole constraint."""
+    room = store.upper[capacity]
     tasks = [
-        task
-        for task in range(len(starts))
-        if store.lower[durations[task]] > 0
-        and 2 * store.lower[demands[task]] > store.upper[capacity]
-        and max(-store.lower[starts[task]], store.upper[starts[task]]) < UNBOUNDED
-        and store.upper[durations[task]] < UNBOUNDED
+        (start, duration, demand)
+        for start, duration, demand in zip(starts, durations, demands, strict=True)
+        if 0 < store.upper[duration] < UNBOUNDED and 2 * store.upper[demand] > room
     ]
-    if not 1 < len(tasks) <= _MOST_TASKS:
+    if not 1 < len(tasks) <= MOST_TASKS:
         return False
-    Disjunctive(store, [starts[task] for task in tasks], [durations[task] for task in tasks])
+    rules = Disjunctive(store, tasks, room)
     fits = max([store.upper[demand] for demand in demands]) <= store.lower[capacity]
-    return bool(fits) and len(tasks) == len(starts)
+    return bool(fits) and rules.count == len(starts)
 
 
 class Disjunctive(Propagator):
-    """A pass numbers the tasks by `release`, their earliest start. `deadline` is their latest end."""
+    """A pass numbers the `count` tasks that take part by `release`, their earliest start.
 
-    def __init__(self, store: Store, starts: list[int], durations: list[int]) -> None:
+    `deadline` is their latest end.
+    """
+
+    def __init__(self, store: Store, tasks: list[tuple[int, int, int]], capacity: int) -> None:
         super().__init__(store, 2)
-        self.starts, self.durations = np.array(starts, np.int64), np.array(durations, np.int64)
-        self.count = len(starts)
-        self.order = np.tile(np.arange(len(starts), dtype=np.int64), (2, 1))
-        self.release, self.deadline, self.length = np.zeros((3, len(starts)), np.int64)
-        self.new_release, self.new_deadline, self.completion = np.zeros((3, len(starts)), np.int64)
-        for variable in set(starts):
+        self.starts, self.durations, self.demands = np.array(tasks, np.int64).T.copy()
+        self.capacity = capacity
+        self.order = np.tile(np.arange(len(tasks), dtype=np.int64), (2, 1))
+        self.release, self.deadline, self.length = np.zeros((3, len(tasks)), np.int64)
+        self.new_release, self.new_deadline, self.completion = np.zeros((3, len(tasks)), np.int64)
+        for variable in set(self.starts):
             store.subscribe(self, variable, BOUNDS)
-        for variable in set(durations):
-            store.subscribe(self, variable, LOWER)
+        for variable in {*self.durations, *self.demands}:
+            if not store.is_fixed(variable):
+                store.subscribe(self, variable, LOWER)
+        self.load(0)
+
+    def takes_part(self, task: int) -> bool:
+        store = self.store
+        return bool(
+            store.lower[self.durations[task]] > 0
+            and 2 * store.lower[self.demands[task]] > self.capacity
+            and max(-store.lower[self.starts[task]], store.upper[self.starts[task]]) < _UNBOUNDED
+        )
 
     def propagate(self) -> bool:
         for backwards in range(2):
@@ -71,14 +81,19 @@ class Disjunctive(Propagator):
         return True
 
     def load(self, backwards: int) -> int:
-        """Insertion sort, since the order seldom changes much."""
+        """Insertion sort, since the order seldom changes much. Tasks that take no part go last."""
         store = self.store
-        for position in range(self.count):
+        self.count = 0
+        for position in range(self.starts.shape[0]):
             task = self.order[backwards, position]
             length = store.lower[self.durations[task]]
             low, high = store.lower[self.starts[task]], store.upper[self.starts[task]] + length
             if backwards:
                 low, high = -high, -low
+            if self.takes_part(task):
+                self.count += 1
+            else:
+                low = -_NEVER
             place = position
             while place and self.release[place - 1] > low:
                 self.order[backwards, place] = self.order[backwards, place - 1]
