@@ -20,13 +20,16 @@ from hybrid.errors import ModelError
 from hybrid.exact import Exact, Value, decimal_table
 from hybrid.expressions import Constant, Constraint, Expression, as_expression
 from hybrid.expressions.core import Function, common_guard, listing
-from hybrid.flat import Lookup, Primitive, Slope, Values
+from hybrid.flat import LinearSum, Lookup, Primitive, Slope, Values
 from hybrid.forms import Form, exact_bound, ratio
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.flatten import Flattener
+    from hybrid.lp.relaxation import Relaxation
     from hybrid.scip.translation import Translation
+
+_ONE = np.ones(1, np.int64)
 
 
 class Element(Function):
@@ -184,6 +187,18 @@ class FlatElement(Primitive):
 
     def post(self, store: Store) -> None:
         VariableElement(store, self.result, self.index, self.first, self.variables)
+
+    def relax(self, relaxation: Relaxation, number: int) -> None:
+        """Among 0-1 choices, as in "the chosen depot is open", the rows are tight enough to be worth having."""
+        lower, upper = relaxation.model.lower, relaxation.model.upper
+        are_binary = all(lower[x] >= 0 and upper[x] <= 1 for x in (self.result, *self.variables))
+        if not are_binary or not relaxation.has_indicators(self.index):
+            return
+        for value, choice in enumerate(self.variables, self.first):
+            for above, below in ((self.result, choice), (choice, self.result)):
+                if upper[above] > lower[below] and above != below:
+                    total = LinearSum([above, below], [1, -1], [Lookup(self.index, value, _ONE)])
+                    relaxation.add_sum(total, -math.inf, 1, (self.kind, number))
 
     def to_scip(self, translation: Translation) -> None:
         choices = translation.one_of(len(self.variables))

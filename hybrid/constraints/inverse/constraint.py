@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from hybrid import records
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
 from hybrid.constraints.base import Constraint, Global
@@ -13,13 +15,16 @@ from hybrid.constraints.element.constraint import Element
 from hybrid.constraints.inverse.propagator import Channel
 from hybrid.errors import ModelError
 from hybrid.expressions import All, expression_list
-from hybrid.flat import Primitive, Values
+from hybrid.flat import LinearSum, Lookup, Primitive, Values
 from hybrid.forms import Form
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.flatten import Flattener
+    from hybrid.lp.relaxation import Relaxation
     from hybrid.scip.translation import Translation
+
+_ONE, _MINUS_ONE = np.array([[1], [-1]], np.int64)
 
 
 class Inverse(Global):
@@ -70,6 +75,20 @@ class FlatInverse(Primitive):
 
     def post(self, store: Store) -> None:
         Channel(store, self.variables, self.offsets)
+
+    def relax(self, relaxation: Relaxation, number: int) -> None:
+        """Where the LP knows both permutations, it must know that they are one choice."""
+        terms = list(zip(self.variables, self.offsets, strict=True))
+        count = len(terms) // 2
+        halves = self.variables[:count], self.variables[count:]
+        if len(set(self.variables)) < len(terms) or not all(
+            any(map(relaxation.has_indicators, h)) for h in halves
+        ):
+            return
+        for i, (forward, shift) in enumerate(terms[:count]):
+            for j, (backward, offset) in enumerate(terms[count:]):
+                lookups = [Lookup(forward, j - shift, _ONE), Lookup(backward, i - offset, _MINUS_ONE)]
+                relaxation.add_sum(LinearSum(lookups=lookups), 0, 0, (self.kind, number))
 
     def to_scip(self, translation: Translation) -> None:
         terms = list(zip(self.variables, self.offsets, strict=True))

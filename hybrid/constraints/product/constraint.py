@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from hybrid import records
 from hybrid.constraints.linear import rows
 from hybrid.constraints.linear.constraint import LARGEST_BIG_M
@@ -15,7 +17,7 @@ from hybrid.errors import ModelError
 from hybrid.exact import LARGEST, Value, finite_size, times
 from hybrid.expressions import Expression
 from hybrid.expressions.core import Function
-from hybrid.flat import Primitive, Slope, Values
+from hybrid.flat import Lookup, Primitive, Slope, Values
 from hybrid.forms import Form, Literal, ratio
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from hybrid.scip.translation import Translation
 
 Range = tuple[Value, Value]
+_MOST_TABULATED = 256
 
 
 class Product(Function):
@@ -59,6 +62,8 @@ def product(flattener: Flattener, left: Form, right: Form, within: Range = (-mat
         low, high = factor.bounds(flat)
         if low == high and not isinstance(low, float):
             return other * low
+    if (tabulated := _tabulated(flattener, left, right)) is not None:
+        return tabulated
     left_unit, right_unit = flattener.common_unit([left]), flattener.common_unit([right])
     if left_unit is not None and right_unit is not None:
         factors = left * ratio(1, left_unit), right * ratio(1, right_unit)
@@ -71,6 +76,25 @@ def product(flattener: Flattener, left: Form, right: Form, within: Range = (-mat
         if unit is not None and math.inf not in map(abs, factor.bounds(flat)):
             return _mixed_product(flattener, factor * ratio(1, unit), other) * unit
     raise ModelError("a product needs one bounded factor whose decimals have few digits: round them")
+
+
+def _tabulated(flattener: Flattener, left: Form, right: Form) -> Form | None:
+    """A product of whole functions of one variable with few values, such as a square, as a lookup.
+
+    That propagates exactly, and gives the LP the convex hull.
+    """
+    flat, scope = flattener.flat, left.scope() | right.scope()
+    if len(scope) != 1 or not (left.is_whole(flat) and right.is_whole(flat)):
+        return None
+    [variable] = scope
+    first, last = flat.lower[variable], flat.upper[variable]
+    if last - first > _MOST_TABULATED:
+        return None
+    lefts, rights = rows.image(flattener, left) or {}, rows.image(flattener, right) or {}
+    table = [lefts.get(value, 0) * rights.get(value, 0) for value in range(int(first), int(last) + 1)]
+    if not lefts or not rights or finite_size(min(table), max(table)) > LARGEST_BIG_M:
+        return None
+    return flattener.lookup(Lookup(variable, int(first), np.array(table, np.int64)))
 
 
 def _integer_product(flattener: Flattener, left: int, right: int, within: Range) -> Form:
