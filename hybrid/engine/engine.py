@@ -22,6 +22,7 @@ from hybrid.engine.heuristics import Heuristic, run_due
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.engine.rays import along, improving_ray
+from hybrid.engine.refutation import RootRefutation
 from hybrid.engine.settings import Settings
 from hybrid.flat import FlatModel, Number, Values
 from hybrid.lp.cuts import add_general_cuts
@@ -127,6 +128,8 @@ class Engine(NodeDomains):
             if settings.relaxation == "auto":
                 self.lp_brancher = FractionalBrancher(self, self.relaxation)
                 add_general_cuts(self, self.relaxation)
+        elif planning.wants_root_lp(self):
+            self.bounding_steps.append(RootRefutation(self))
         for store.constraint, constraint in enumerate(model.constraints):
             constraint.attach(self, store.constraint)
         store.constraint = -1

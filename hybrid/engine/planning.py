@@ -25,6 +25,13 @@ def wants_lp(engine: Engine) -> bool:
     return engine.model.objective is not None or by_rows
 
 
+def wants_root_lp(engine: Engine) -> bool:
+    """Whether a model that is searched without an LP has rows that one might refute."""
+    settings = engine.settings
+    is_free = settings.relaxation == "auto" and not (settings.certifying or settings.nested)
+    return is_free and any(constraint.kind == "linear" for constraint in engine.model.constraints)
+
+
 def lp_covers_objective(engine: Engine) -> bool:
     """On a pure tour, propagating the objective costs a pass over all arcs and adds nothing to the LP."""
     objective, relaxation = engine.model.objective, engine.relaxation
