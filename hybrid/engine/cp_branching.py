@@ -24,6 +24,13 @@ class DomainBrancher:
 
     def split(self) -> Sequence[Decision]:
         engine = self.engine
+        if (
+            engine.guide is not None
+            and engine.incumbent.values is None
+            and (condition := engine.guide.most_broken_condition())
+        ):
+            # Switching that row off keeps the LP's solution, and so leads to a solution soonest.
+            return NotInSet(condition[0], condition[1:]), InSet(condition[0], condition[1:])
         variable = self._choose()
         has_indicators = engine.guide is not None and engine.guide.has_indicators(variable)
         if engine.size(variable) > _MOST_VALUES_TO_TRY and not has_indicators:

@@ -27,6 +27,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hybrid.lp.big_m import add_big_m_separator
 from hybrid.lp.columns import OWNER
 from hybrid.lp.relaxation import Relaxation
 from hybrid.lp.rows import Row, Witness
@@ -54,6 +55,7 @@ def add_general_cuts(engine: Engine, relaxation: Relaxation) -> None:
         return
     if not relaxation.separators:
         relaxation.keeps_cuts, relaxation.patience = True, 3
+    add_big_m_separator(relaxation)
     relaxation.separators.append(GeneralCuts(engine, relaxation))
 
 

@@ -330,6 +330,16 @@ class Relaxation:
             found.update(owner.assignment())
         return found
 
+    def most_broken_condition(self) -> tuple[int, int] | None:
+        """Of the rows that wait for their condition, the one that the solution misses by most."""
+        found, most = None, 1e-6
+        for position, row in self._conditional or ():
+            activity = self.lp.activities[position]
+            excess = max(row.lower - activity, activity - row.upper)
+            if excess > most and row.condition and not self.store.is_fixed(row.condition[0]):
+                found, most = row.condition, excess
+        return found
+
     def value(self, variable: int) -> float | None:
         """The variable's LP value, or None if the LP does not know it."""
         column = self.columns.find((VALUE, variable, 0))
