@@ -23,7 +23,6 @@ from problems.minizinc.translation import Translation
 from problems.text import read_text
 
 _RELATIVE_GAP = 1e-6
-_NOISE = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,7 +165,7 @@ class Run:
 
 
 def _text(translation: Translation, solution: hybrid.Solution) -> str:
-    values = _tidied(translation.model, solution.values or ())
+    values = solution.values or ()
 
     def value_of(term: Term) -> Any:
         operand = translation.operand(term)
@@ -175,17 +174,6 @@ def _text(translation: Translation, solution: hybrid.Solution) -> str:
         return operand.evaluate(values) if isinstance(operand, hybrid.Expression) else operand
 
     return protocol.solution_text(translation.program.outputs, value_of)
-
-
-def _tidied(model: hybrid.Model, values: Sequence[float]) -> Sequence[float]:
-    """The LP's safety margins leave 4.499999998 for 4.5. Such noise goes, if that leaves an equal solution."""
-    tidy = [round(value, 6) if abs(round(value, 6) - value) < _NOISE else value for value in values]
-    if tidy == list(values) or not model.holds(tidy):
-        return values
-    if model.objective is None:
-        return tidy
-    before, after = model.objective.evaluate(values), model.objective.evaluate(tidy)
-    return tidy if abs(after - before) <= _NOISE * max(1, abs(before)) else values
 
 
 def _warn(message: str) -> None:
