@@ -113,9 +113,13 @@ def split_instance(path: str) -> tuple[str, int | None]:
     return (match[1], int(match[2])) if match and not os.path.exists(path) else (path, None)
 
 
+def format_of_extension(file: str) -> str | None:
+    extension = PurePath(file.lower().removesuffix(".gz")).suffix
+    return next((name for name, candidate in FORMATS.items() if extension in candidate.extensions), None)
+
+
 def _by_extension(text: Text, options: ReadOptions) -> str | None:
-    extension = PurePath(text.file.lower().removesuffix(".gz")).suffix
-    name = next((name for name, candidate in FORMATS.items() if extension in candidate.extensions), None)
+    name = format_of_extension(text.file)
     if name == "csv" and FORMATS["latin"].load().is_sheet(text, options):
         return "latin"
     return name

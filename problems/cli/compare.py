@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import sys
 import time
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from problems import comparison
 from problems.cli import options, outcome, terminal
-from problems.errors import InputError, InvalidSolution
+from problems.errors import InputError, InputWarning, InvalidSolution
 from problems.output import csv_text, printable, write_text
 from problems.problem import Problem
 
@@ -54,8 +56,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("choose one of --csv and --json; --output writes the other to a file")
     options.check_outputs(arguments, arguments.files)
     terminal.load_solver()
-    for file in arguments.files[1:]:  # a bad file should not surface after an hour of solving
-        options.read_problem(file, arguments)
+    _check_files(arguments)
     table = _Table(arguments)
     with suppress(KeyboardInterrupt), terminal.results_only():
         _warm_up(arguments.strategies)
@@ -69,6 +70,14 @@ def run(arguments: Namespace) -> int:
     for fault in table.faults:
         terminal.say(f"error: SOLVERS DISAGREE on {fault}")
     return terminal.REJECTED if table.faults else 0 if table.complete else terminal.INTERRUPTED
+
+
+def _check_files(arguments: Namespace) -> None:
+    """A bad file should not surface after an hour of solving. A pipe, though, can be read only once."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        for file in arguments.files[1:]:
+            if file != "-" and not Path(file).is_fifo():
+                options.read_problem(file, arguments)
 
 
 def _warm_up(solvers: Sequence[str]) -> None:
@@ -125,9 +134,7 @@ class _Table:
         return csv_text([list(comparison.HEADINGS), *(list(run.values()) for run in self.runs)])
 
     def as_json(self) -> str:
-        import json
-
-        return json.dumps({"runs": self.runs, "disagreements": self.faults}, allow_nan=False) + "\n"
+        return outcome.json_text({"runs": self.runs, "disagreements": self.faults})
 
     def as_text(self) -> str:
         rows = [list(comparison.HEADINGS.values())]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from problems.cli.options import check_outputs, whole
 from problems.errors import InputError
+from problems.formats import FORMATS, format_of_extension
 from problems.output import write_text
 
 EXAMPLES = """\
@@ -23,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
     def family(name: str, make: Callable[[Namespace], str], summary: str) -> Callable[..., object]:
         command = families.add_parser(name, help=summary, description=summary)
-        command.set_defaults(make=make)
+        command.set_defaults(make=make, format="tsplib" if name == "tsp" else name)
         command.add_argument("--seed", type=whole(0), default=0, metavar="N", help="default: 0")
         command.add_argument("--output", metavar="FILE", help="default: standard output")
         return command.add_argument
@@ -49,6 +50,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     check_outputs(arguments, [])
+    if format_of_extension(arguments.output or "") not in (None, arguments.format):
+        extension = FORMATS[arguments.format].extensions[0]
+        raise InputError(f"that extension belongs to another format: use {extension}", arguments.output)
     try:
         content = arguments.make(arguments)
     except ValueError as error:

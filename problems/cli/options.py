@@ -61,7 +61,9 @@ def read_problem(file: str, arguments: Namespace) -> Problem[Any]:
     from hybrid import ModelError
 
     names = ("format", "sense", "encoding", "layout", "decimal", "first_symbol")
-    problem = read(file, **{name: getattr(arguments, name) for name in names})
+    problem = read(
+        "/dev/stdin" if file == "-" else file, **{name: getattr(arguments, name) for name in names}
+    )
     try:
         _ = problem.model
     except ModelError as error:
@@ -117,7 +119,7 @@ def run_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def add_output_options(
-    parser: ArgumentParser, what: str = "the solution; as CSV if FILE ends in .csv"
+    parser: ArgumentParser, what: str = "the solution; as CSV or JSON if FILE ends in .csv or .json"
 ) -> None:
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print one JSON object and nothing else")
@@ -130,6 +132,8 @@ def check_outputs(arguments: Namespace, inputs: Iterable[str]) -> None:
     taken = {os.path.realpath(split_instance(file)[0]): "the input" for file in inputs}
     for option in ("output", "report", "proof", "checkpoint"):
         path = getattr(arguments, option, None)
+        if path in ("", "-"):
+            raise InputError(f"--{option} needs the name of a file, not {path!r}")
         if path is not None:
             check_writable(path)
             other = taken.setdefault(os.path.realpath(path), f"--{option}")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from problems.cli.terminal import INTERRUPTED, say
 from problems.comparison import finite, same_value
 from problems.errors import InvalidSolution
-from problems.output import printable, show_gap, show_number
+from problems.output import printable, show_gap, show_number, write_text
 from problems.problem import Presentation, Problem
 
 if TYPE_CHECKING:
@@ -48,13 +48,15 @@ def finish(
     # A closed pipe must not cost the files, nor a full disk the printed result.
     try:
         if arguments.json:
-            print_json(record)
+            sys.stdout.write(json_text(record))
         else:
             print(_summary(presentation, record, finite(result.gap), result.interrupted))
         sys.stdout.flush()
     finally:
         if arguments.output and solution is None:
             say(f"no solution, so {arguments.output} was not written")
+        elif arguments.output and arguments.output.lower().endswith(".json"):
+            write_text(arguments.output, json_text(record))
         elif arguments.output:
             presentation.write(solution, arguments.output)
         if arguments.report:
@@ -72,9 +74,8 @@ def finish_unstarted(arguments: Namespace, *, interrupted: bool) -> int:
             say(f"the search had not begun, so {path} was not written")
     if arguments.json:
         nothing = dict.fromkeys(["objective", "bound", "solution"])
-        print_json(
-            {"status": "unknown", **nothing, "seconds": seconds, "nodes": 0, "fails": 0, "discrepancy": None}
-        )
+        work = {"seconds": seconds, "nodes": 0, "fails": 0, "discrepancy": None}
+        sys.stdout.write(json_text({"status": "unknown", **nothing, **work}))
     else:
         print(
             f"status     unknown ({'interrupted' if interrupted else 'out of time'} before the search began)"
@@ -82,10 +83,10 @@ def finish_unstarted(arguments: Namespace, *, interrupted: bool) -> int:
     return INTERRUPTED if interrupted else 0
 
 
-def print_json(record: dict[str, Any]) -> None:
+def json_text(record: dict[str, Any]) -> str:
     import json
 
-    print(json.dumps(record, allow_nan=False))
+    return json.dumps(record, allow_nan=False) + "\n"
 
 
 def _summary(

@@ -22,7 +22,11 @@ _READING_GRACE_SECONDS = 0.4
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="the instance; FILE#k is the k-th in a file that holds several")
+    add(
+        "file",
+        metavar="FILE",
+        help="the instance, or - for standard input; FILE#k is the k-th in a file that holds several",
+    )
     add("--strategy", choices=options.STRATEGIES, help="default: dbs")
     add("--solver", choices=("hybrid", "scip"), default="hybrid", help="scip solves the same model with SCIP")
     options.add_setup_options(parser)

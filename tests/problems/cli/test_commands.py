@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import io
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -51,6 +52,21 @@ def test_the_summary_and_the_output_use_the_users_names(dbs, save):
     assert "1,Zürich,0.0,0.0" in Path("tour.csv").read_text("utf-8")
 
 
+def test_an_output_named_json_holds_the_json_object(dbs, save):
+    _, out, _ = dbs("solve", save("box.tsp", TSPLIB), "--json", "--output", "box.json")
+    assert Path("box.json").read_text() == out
+
+
+def test_compare_reads_a_pipe_once_and_warns_once(dbs, save):
+    reading, writing = os.pipe()
+    with open(reading, "rb"):
+        with open(writing, "w") as pipe:
+            pipe.write(GAP)
+        files = save("box.tsp", TSPLIB), f"/dev/fd/{reading}", save("open.txt", "1 .\n. .")
+        status, out, err = dbs("compare", *files, "--strategies", "dbs", "--json")
+    assert (status, len(json.loads(out)["runs"]), err.count("warning")) == (0, 3, 1)
+
+
 def test_an_instance_of_several_with_a_sense(dbs, save):
     save("two.txt", "2\n" + GAP.replace("4 4 4", "9 9 9") + GAP)
     assert json.loads(dbs("solve", "two.txt#2", "--sense", "max", "--json")[1])["objective"] == 12
@@ -84,6 +100,9 @@ def test_without_a_solution_the_output_is_left_alone(dbs, save):
         ("compare box.tsp bad.tsp", "bad.tsp, line 7"),
         ("compare box.tsp --strategies dbs,best", "expected some of"),
         ("generate latin 3 --holes 10", "from 0 to 9 holes"),
+        ("solve box.tsp --output=", "--output needs the name of a file"),
+        ("solve box.tsp --report -", "--report needs the name of a file"),
+        ("generate latin 3 --output square.csv", "another format: use .pls"),
         ("generate tsp 2000000000", "8,192"),
         ("", "usage"),
     ],

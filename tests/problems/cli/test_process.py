@@ -83,3 +83,8 @@ def test_solving_imports_only_the_family_in_use(save):
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
     assert "problems.tours" in loaded
     assert not loaded & {"problems.mip", "problems.report", "matplotlib", "networkx", "pyscipopt", "dask"}
+
+
+def test_a_dash_reads_standard_input(start):
+    out, _ = start("solve", "-", "--json", stdin=subprocess.PIPE).communicate(TSPLIB.encode())
+    assert json.loads(out)["objective"] == 140
