@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _GENERATION_DEPTH = 8
 """An optimising search splits this many variables by discrepancy, and labels the rest depth-first."""
 
+_UNBOUNDED = 2**52
+
 
 def _regret(domains: Domains, variable: int, offset: int) -> float:
     if not domains.is_small(variable):
@@ -168,6 +170,29 @@ class AnnotatedSearch:
         return [max(1, min(int(share * (len(ranks) + 1)), len(ranks) - 1))]
 
 
+@dataclass(frozen=True, kw_only=True)
+class AnnotatedLabelling(branching.Labelling):
+    """A domain that is too large to rank is halved, which keeps an ascending or a descending order."""
+
+    search: AnnotatedSearch
+
+    def divide(self, space: branching.Space) -> Sequence[branching.Decision]:
+        if not len(candidates := space.unfixed()):
+            return space.split()
+        variable = self.search.choose(space, candidates)
+        if space.is_small(variable):
+            ranks = list(self.search.rank(space, variable))
+            best = (space.values(variable)[ranks.index(max(ranks))],)
+            return branching.InSet(variable, best), branching.NotInSet(variable, best)
+        choice = _VALUE_CHOICES.get(self.search.value_choices.get(variable, ""))
+        low, high = space.minimum(variable), space.maximum(variable)
+        if choice is None or choice.ranks not in (_ascending, _descending) or high - low >= _UNBOUNDED:
+            return space.split()
+        middle = (low + high) // 2
+        halves = branching.InRange(variable, None, middle), branching.InRange(variable, middle + 1, None)
+        return halves if choice.ranks is _ascending else halves[::-1]
+
+
 def _annotated(phases: Sequence[Phase], translation: Translation, seed: int) -> AnnotatedSearch:
     search = AnnotatedSearch([], {}, random.Random(seed))
     for phase in phases:
@@ -180,12 +205,14 @@ def _annotated(phases: Sequence[Phase], translation: Translation, seed: int) -> 
 
 def labelling_for(phases: Sequence[Phase], translation: Translation, seed: int) -> branching.Labelling:
     search = _annotated(phases, translation, seed)
-    return branching.Labelling(order=search, ranker=search)
+    return AnnotatedLabelling(order=search, ranker=search, search=search)
 
 
 def strategy_for(phases: Sequence[Phase], translation: Translation, seed: int) -> branching.DBS:
     """Without an objective the search is depth-first, so that solutions come in the annotation's order."""
+    if translation.model.objective is None:
+        return branching.DBS(depth=0, subproblem=labelling_for(phases, translation, seed))
     search = _annotated(phases, translation, seed)
-    depth = 0 if translation.model.objective is None else min(_GENERATION_DEPTH, len(phases[0].variables))
+    depth = min(_GENERATION_DEPTH, len(phases[0].variables))
     labelling = branching.Labelling(order=search, ranker=search)
     return branching.DBS(order=search, ranker=search, partitioner=search, depth=depth, subproblem=labelling)

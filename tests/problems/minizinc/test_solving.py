@@ -167,6 +167,20 @@ def test_phases_run_in_order_and_unknown_annotations_are_named(flatzinc):
     assert flatzinc(text, "-f")[2] == ""
 
 
+@pytest.mark.parametrize(("choice", "first"), [("min", [50_000, 50_001]), ("max", [74_999, 74_998])])
+@pytest.mark.parametrize("flags", [(), ("-n", "2"), ("-p", "2")])
+def test_large_domains_keep_the_annotations_order(flatzinc, choice, first, flags):
+    text = """var 0..100000: x :: output_var; var 0..100000: y;
+    constraint int_lt(x, y); constraint int_lin_eq([1, 1], [x, y], 150000);"""
+    output = flatzinc(
+        f"{text} solve :: int_search([x], input_order, indomain_{choice}, complete) satisfy;", *flags
+    )[1]
+    if "-p" in flags:  # any worker may come first
+        assert len(rows(output)) == 1
+    else:
+        assert rows(output) == [(x,) for x in first[: 1 + bool(flags)]]
+
+
 FLOAT = "var 0.0..4.0: f :: output_var; var 0..9: n :: output_var; var float: g; constraint int2float(n, g);"
 
 
