@@ -172,4 +172,6 @@ def _name_column(header: Record, body: list[Record], axes: list[int]) -> int | N
         k for k in named + worded + numbered if len({row.cell(k) for row in body} - {""}) == len(body)
     ]
     named_and_distinct = [k for k in named if k in distinct]
-    return next(iter(named_and_distinct + named + distinct + worded), None)
+    # A few repeats are mistakes to be reported; many show a column of categories.
+    varied = [k for k in worded if 2 * len({row.cell(k) for row in body}) > len(body)]
+    return next(iter(named_and_distinct + named + distinct + varied), None)

@@ -20,7 +20,9 @@ _NAMES_OR_DISTANCES = "the first row may be names or distances: say --layout nam
 
 def read_table(sheet: Sheet) -> Tour:
     header, body = sheet.split_header()
-    named_rows = any(is_word(row.cell(0)) for row in body[1:])
+    # In a square, one word in the first column is a faulty distance.
+    is_square = len(body) == max(len(row.cells) for row in body)
+    named_rows = sum(is_word(row.cell(0)) for row in body[1:]) > is_square * (len(body) > 2)
     if header is None:
         header, body, named_rows = _numbered_header(sheet, body, named_rows)
     across = None
@@ -105,6 +107,8 @@ def _check_diagonal(sheet: Sheet, body: list[Record]) -> None:
     odd = next((row for row, cell in zip(body, diagonal, strict=True) if cell), None)
     if odd is None or len(set(diagonal)) == 1 < len(body):
         return
+    if is_word(word := odd.cell(body.index(odd))):
+        raise sheet.text.error(f"expected a number, found {quote(word)}", odd.line)
     if sheet.options.layout == "triangle":
         raise sheet.text.error("a triangle needs its diagonal, as zeros or empty cells", odd.line)
     if sheet.options.layout is None:

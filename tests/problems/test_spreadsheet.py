@@ -72,6 +72,7 @@ def test_great_circle_distances_are_kilometres(read):
 
 def test_places_without_names_are_numbered_from_one(read):
     assert read("a.csv", "x,y\n0,0\n3,4\n").labels == [1, 2]
+    assert read("a.csv", "x,y,state\n0,0,open\n3,4,open").labels == [1, 2]
     assert read("a.csv", "id,x,y\n17,0,0\n4,3,4\n").labels == ["17", "4"]
 
 
@@ -131,6 +132,8 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, text, flag, opti
         (",A,B,Total\nA,0,5,5\nB,5,0,5\nTotal,5,5,10", 1, "a total, not a place"),
         ("stop no. x y demand\n1 0 0 5\n2 4 3 5", 2, "4 cells, but the header 5"),
         (TABLE.replace("7", "1e30"), 3, "leave the cell blank"),
+        ("0,5,4,3\n5,0,3,4\nfour,3,0,5\n3,4,5,0", 3, "'four'"),
+        ("0,5,4,3\n5,0,3,4\n4,3,nil,5\n3,4,5,0", 3, "'nil'"),
         ("name,x,y\n", 1, "no places"),
         ("x;y\n1.5;0\n2,5;0", 3, "decimal point"),
         ("lat,lon\n0,0\n151.2,-33.9", 3, "swapped"),
