@@ -25,6 +25,8 @@ def read_table(sheet: Sheet) -> Tour:
     named_rows = sum(is_word(row.cell(0)) for row in body[1:]) > is_square * (len(body) > 2)
     if header is None:
         header, body, named_rows = _numbered_header(sheet, body, named_rows)
+    if not body or (header is not None and not any(header.cells[1:])):
+        raise sheet.text.error("expected a header with a table of distances below it", sheet.rows[-1].line)
     across = None
     if header is not None:
         titles = header.cells[: header.used]
@@ -54,7 +56,9 @@ def _numbered_header(
     repeats_column = bool(rest) and sorted(first.cells[1:]) == sorted(row.cell(0) for row in rest)
     diagonal = {row.cell(k) for k, row in enumerate(body)}
     layout = sheet.options.layout
-    if layout == "named-matrix" or (repeats_column and not is_number(first.cell(0)) and len(diagonal) > 1):
+    has_word = any(map(is_word, first.cells))  # as in Depot, 1, 2, 3
+    has_corner = not is_number(first.cell(0)) and len(diagonal) > 1
+    if layout == "named-matrix" or (repeats_column and (has_word or has_corner)):
         return first, rest, True
     if repeats_column and layout is None and len(rest) > 2:
         if diagonal == {""} and _counts(first.cells[1:]):
@@ -62,11 +66,11 @@ def _numbered_header(
         if _look_like_identifiers(first.cells[1:], rest):
             sheet.text.warn(f"{_NAMES_OR_DISTANCES}; it is read as distances", first.line)
     if not named_rows:
-        if len(rest) == width and _counts(first.cells):
+        if len(rest) == width and (has_word or _counts(first.cells)):
             return first, rest, False
         if sheet.is_hollow_square:
             return None, sheet.untrimmed, False
-        if width == len(body) + 1 and _counts([row.cell(0) for row in body]):
+        if width == len(body) + 1 and (is_word(first.cell(0)) or _counts([row.cell(0) for row in body])):
             return None, body, True
     return None, body, named_rows
 
@@ -122,7 +126,7 @@ def _distances(sheet: Sheet, body: list[Record], cities: int) -> NDArray[np.floa
     if len(body) != cities:
         fault = "cut short" if len(body) < cities else "too many rows"
         cause = f"{fault}: {cities} columns of distances need {cities} rows, not {len(body)} ({_FOR_PLACES})"
-        raise text.error(cause, (body or sheet.rows)[-1].line)
+        raise text.error(cause, body[-1].line)
     for row in body:
         if any(row.cells[cities:]):
             cause = f"a table of {cities} rows has {cities} distances a row, but this row has more"

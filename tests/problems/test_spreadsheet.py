@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from problems import InputError, InputWarning
+from problems.formats import LAYOUTS
 from tests.support.instances import PLACES, TABLE
 
 NAMES = ["Zürich", "Washington, D.C.", 'The "Hub"', "=1+1", "A;B", "São Paulo", "#1 depot", "X", "7 Hills"]
@@ -48,7 +49,7 @@ def test_tables_with_and_without_names_and_roads(read):
     rng = random.Random(2)
     for _ in range(400):
         n = rng.randint(4, 7)
-        names = rng.choice([rng.sample(NAMES, n), [str(k + 1) for k in range(n)]])
+        names = rng.choice([rng.sample(NAMES, n), [str(k + 1) for k in range(n)], ["Depot", *"123456"][:n]])
         table = [[rng.randint(1, 9000) / 4 if rng.random() < 0.85 else "" for _ in names] for _ in names]
         for k in range(n):
             table[k][k] = 0.0
@@ -62,6 +63,20 @@ def test_tables_with_and_without_names_and_roads(read):
         assert tour.distances.tolist() == [[cell or 0 for cell in row] for row in table], text
         roads = ~np.eye(n, dtype=bool) if tour.roads is None else tour.roads
         assert roads.tolist() == [[bool(cell) for cell in row] for row in table], text
+
+
+@pytest.mark.filterwarnings("ignore::problems.InputWarning")
+def test_scraps_of_tables_are_read_or_refused_under_every_layout(read):
+    rng = random.Random(3)
+    for _ in range(600):
+        rows = [
+            rng.choices(["", "0", "1", "5", "A", "x", "-"], k=rng.randint(1, 4))
+            for _ in range(rng.randint(1, 4))
+        ]
+        try:
+            read("a.csv", "\n".join(map(",".join, rows)), layout=rng.choice([None, *LAYOUTS]))
+        except InputError as error:
+            assert error.line is not None, rows
 
 
 def test_great_circle_distances_are_kilometres(read):
