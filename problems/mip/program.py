@@ -52,6 +52,16 @@ class Program(Problem[dict[str, float]]):
     offset: float = 0.0
     sense: str = "min"
 
+    def __post_init__(self) -> None:
+        is_maximum(self.sense)
+        if len({column.name for column in self.columns}) < len(self.columns):
+            raise ValueError("the columns need different names")
+        for row in self.rows:
+            if row.coefficients and not 0 <= min(row.coefficients) <= max(row.coefficients) < len(
+                self.columns
+            ):
+                raise ValueError(f"row {row.name!r} has a coefficient for a column that does not exist")
+
     @property
     def model(self) -> hybrid.Model:
         return self._built[0]

@@ -13,15 +13,22 @@ from problems.tours import distances
 from problems.tours.tour import Tour, check_size
 
 
+def _labels(names: Iterable[Hashable] | None, cities: int) -> list[Hashable]:
+    """Python's own numbers and strings in place of NumPy's, which JSON does not take."""
+    return [n.item() if isinstance(n, np.generic) else n for n in (range(cities) if names is None else names)]
+
+
 def from_matrix(
     matrix: ArrayLike, *, names: Iterable[Hashable] | None = None, name: str = "tour", sense: str = "min"
 ) -> Tour:
     """A tour with `matrix[i][j]` from city i to city j.
 
-    None, NaN and infinity mean that there is no road. The diagonal is ignored. Cities are called 0, 1, ...
-    unless they have `names`.
+    None, NaN, infinity and a masked entry mean that there is no road. The diagonal is ignored. Cities are
+    called 0, 1, ... unless they have `names`.
     """
     costs = np.array(matrix)
+    if hasattr(matrix, "mask") and np.ma.is_masked(matrix):
+        costs = np.where(np.ma.getmask(matrix), np.nan, costs)
     if costs.ndim != 2 or costs.shape[0] != costs.shape[1]:
         raise ValueError(f"a distance matrix must be square, not of shape {costs.shape}")
     check_size(len(costs))
@@ -34,7 +41,7 @@ def from_matrix(
     if missing.any():
         roads = ~missing
         np.fill_diagonal(roads, False)
-    labels = list(range(len(costs)) if names is None else names)
+    labels = _labels(names, len(costs))
     return Tour(name=name, distances=exact_array(costs, "distances"), labels=labels, roads=roads, sense=sense)
 
 
@@ -70,7 +77,7 @@ def from_coordinates(
     else:
         known = ", ".join(["euclidean", "great-circle", *distances.WEIGHT_TYPES])
         raise ValueError(f"unknown metric {metric!r}: choose from {known}")
-    labels = list(range(len(places)) if names is None else names)
+    labels = _labels(names, len(places))
     return Tour(name=name, distances=matrix, labels=labels, points=places, geographic=geographic, sense=sense)
 
 
@@ -82,6 +89,8 @@ def from_graph(graph: Any, *, weight: str = "weight", sense: str = "min") -> Tou
     import networkx
 
     check_size(len(graph))
+    if weight != "weight" and not any(weight in edge for *_, edge in graph.edges(data=True)):
+        raise ValueError(f"no edge has the attribute {weight!r}")
     best = max if sense == "max" else min
     matrix = networkx.to_numpy_array(graph, weight=weight, nonedge=np.nan, multigraph_weight=best)
     return from_matrix(matrix, names=graph.nodes, name=graph.name or "tour", sense=sense)

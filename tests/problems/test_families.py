@@ -145,3 +145,14 @@ def test_written_tours_and_squares_read_back(read, tmp_path):
         solution = square.solution(hybrid.solve(square.model))
         square.write(solution, tmp_path / "a.pls")
         assert problems.read(tmp_path / "a.pls").grid.tolist() == solution
+
+
+def test_masked_entries_are_no_roads_and_numpy_names_become_plain():
+    matrix = np.ma.masked_equal([[0, 1, -1], [-1, 0, 1], [1, -1, 0]], -1)
+    tour = tours.from_matrix(matrix, names=np.array([4, 5, 6]))
+    assert json.dumps(tour.solution(hybrid.solve(tour.model))) == "[4, 5, 6]"
+
+
+def test_a_misspelt_weight_is_refused():
+    with pytest.raises(ValueError, match="'lenght'"):
+        tours.from_graph(networkx.Graph([(0, 1, {"length": 7})]), weight="lenght")

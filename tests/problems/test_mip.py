@@ -5,7 +5,7 @@ import highspy
 import pytest
 
 import problems
-from problems.mip import Column
+from problems.mip import Column, Program, Row
 from tests.support.instances import LP, MPS
 
 INF = math.inf
@@ -230,3 +230,11 @@ def test_bad_lp(refused, old, new, line, cause):
 def test_the_verifier_names_the_fault(read, solution, fault):
     with pytest.raises(problems.InvalidSolution, match=fault):
         read("a.lp", LP).verify(solution)
+
+
+@pytest.mark.parametrize(
+    ("names", "number", "fault"), [("xx", 0, "different names"), ("xy", -1, "does not exist")]
+)
+def test_a_program_from_python_is_checked(names, number, fault):
+    with pytest.raises(ValueError, match=fault):
+        Program(name="a", columns=list(map(Column, names)), rows=[Row("r", coefficients={number: 1})])
