@@ -69,6 +69,8 @@ class TourPresentation(Presentation[list[Any]]):
             axes.set_aspect(1)
         elif self.geographic:
             y, x = np.array(self._points_of(solution)).T
+            if np.ptp(x % 360) < min(np.ptp(x), 180):  # round the Pacific, longitudes go on past 180
+                x = x % 360
             axes.set_title("Tour, by longitude and latitude")
             axes.set_aspect(1 / max(0.2, np.cos(np.radians(y.mean()))), adjustable="datalim")
         else:

@@ -93,3 +93,8 @@ def test_the_tree_as_a_graph_and_the_result_in_a_notebook(searched):
     assert networkx.is_arborescence(graph) and len(graph) == len(searched.tree)
     assert graph.nodes[1]["subdomain"] == searched.tree[1].subdomain
     assert f"<td>{searched.objective}</td>" in searched._repr_html_()
+
+
+def test_a_map_is_not_torn_at_the_date_line():
+    tour = tours.from_coordinates([(-18, 178), (-14, -172), (21, -158)], metric="great-circle")
+    assert tour.figure(tour.labels).axes[0].lines[0].get_xdata().tolist() == [178, 188, 202, 178]
