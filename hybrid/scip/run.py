@@ -121,7 +121,9 @@ class _Run:
                 outcome.status = "unbounded"
                 return
         if status == "infeasible" and not outcome.improvements:
-            outcome.status, outcome.bound = "infeasible", math.inf if self.cutoff is None else self.cutoff
+            outcome.bound = math.inf if self.cutoff is None else self.trusted(self.cutoff)
+            if self.cutoff is None or outcome.bound == self.cutoff:
+                outcome.status = "infeasible"
         elif objective is not None and self.is_proved():
             outcome.status, outcome.bound = "optimal", outcome.improvements[-1].cost
 
@@ -216,14 +218,18 @@ class _Run:
         tables = (abs(lookup.table).max(initial=0) for lookup in total.lookups)
         return float(max([0, *map(abs, total.coefficients), *tables]))
 
+    def trusted(self, bound: float) -> float:
+        """Beside huge costs, SCIP's tolerances span whole units, and it prunes better solutions."""
+        objective = self.flat.objective
+        if objective and objective.factor.denominator == 1 and self.largest_cost > _LARGEST_TRUSTED_COST:
+            return bound - 1e-9 * max(abs(bound), self.largest_cost)
+        return bound
+
     def bound(self, scip: Any) -> float:
         bound: float = scip.getDualbound()
         if self.flat.objective is None or scip.isInfinity(abs(bound)):
             return -math.inf
-        bound -= self.offset
-        if self.largest_cost > _LARGEST_TRUSTED_COST and self.flat.objective.factor.denominator == 1:
-            # Beside such costs, SCIP's tolerances span whole units, and it prunes better solutions.
-            bound -= 1e-9 * max(abs(bound), self.largest_cost)
+        bound = self.trusted(bound - self.offset)
         return (
             math.ceil(bound - min(1e-6 + 1e-9 * abs(bound), 0.5)) if self.flat.objective.integral else bound
         )

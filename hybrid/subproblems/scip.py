@@ -16,6 +16,8 @@ from hybrid.subproblems.base import EngineSubproblem
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
 
+_GRACE_SECONDS = 0.1
+
 
 @storable
 @dataclass(frozen=True, kw_only=True)
@@ -42,9 +44,11 @@ class ScipSubproblem(EngineSubproblem):
         objective = engine.model.objective
         # SCIP looks strictly below its cutoff, and ours is the last value of interest.
         cutoff = engine.cutoff + 0.5 if objective is not None and objective.integral else engine.cutoff
+        # SCIP hears no interrupt within an LP. Its own limit comes after ours, so that the node stays open.
+        seconds = engine.poll() + _GRACE_SECONDS
         outcome = solve_with_scip(
             restricted_model(engine),
-            time_limit=self.time_limit,
+            time_limit=seconds if self.time_limit is None else min(self.time_limit, seconds),
             node_limit=self.node_limit,
             seed=engine.settings.seed,
             cutoff=cutoff if math.isfinite(cutoff) else None,
@@ -58,6 +62,7 @@ class ScipSubproblem(EngineSubproblem):
             raise KeyboardInterrupt
         if outcome.status in ("optimal", "infeasible"):
             return True
+        engine.poll()
         node.bound = max(node.bound, outcome.bound)
         return False
 

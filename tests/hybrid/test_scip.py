@@ -113,3 +113,12 @@ def test_costs_too_large_for_its_tolerances_prove_nothing():
     result = hybrid.solve(m, solver="scip")
     assert (result.status, result.objective) == ("feasible", 5)
     assert result.bound < 5
+
+
+@pytest.mark.parametrize(("cost", "status"), [(100, "infeasible"), (10**12, "unknown")])
+def test_costs_too_large_prove_nothing_below_a_cutoff_either(cost, status):
+    m = hybrid.Model()
+    xs = m.bool_vars(3)
+    m.add(xs.sum() >= 1)
+    m.minimize([cost, 5, 7] @ xs)
+    assert solve_with_scip(flatten(m), cutoff=4.5).status == status
