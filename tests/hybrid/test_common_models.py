@@ -129,3 +129,14 @@ def test_a_roster_with_too_few_staff(most_shifts, status):
         model.add(sum(shift != 0 for shift in row) <= most_shifts)
         model.add(hybrid.Table(pair, rested) for pair in itertools.pairwise(row))
     assert hybrid.solve(model, node_limit=500_000).status == status
+
+
+def test_a_roster_with_costs_and_barred_sequences():
+    rng = random.Random(1)
+    model = hybrid.Model()
+    shifts = model.int_vars((8, 7), 0, 3)
+    allowed = [triple for triple in itertools.product(range(4), repeat=3) if rng.random() < 0.85]
+    model.add(hybrid.GlobalCardinality(day, [1, 2, 3], [2, 2, 1]) for day in shifts.T)
+    model.add(hybrid.Table(row[day : day + 3], allowed) for row in shifts for day in range(5))
+    model.minimize(sum(hybrid.Element(rng.choices(range(10), k=4), shift) for shift in shifts.flat))
+    assert proved(model, 100, heuristics=False) == hybrid.solve(model, solver="scip").objective

@@ -14,7 +14,7 @@ from hybrid.constraints.linear import rows
 from hybrid.constraints.linear.constraint import LARGEST_BIG_M
 from hybrid.constraints.product.propagator import Multiply
 from hybrid.errors import ModelError
-from hybrid.exact import LARGEST, Value, finite_size, times
+from hybrid.exact import LARGEST, Value, finite_size, size_of, times
 from hybrid.expressions import Expression
 from hybrid.expressions.core import Function
 from hybrid.flat import Lookup, Primitive, Slope, Values
@@ -73,7 +73,7 @@ def product(flattener: Flattener, left: Form, right: Form, within: Range = (-mat
             second = first if left is right else flattener.variable(factors[1])
             return _integer_product(flattener, first, second, within) * (left_unit * right_unit)
     for unit, factor, other in ((left_unit, left, right), (right_unit, right, left)):
-        if unit is not None and math.inf not in map(abs, factor.bounds(flat)):
+        if unit is not None and math.inf not in map(size_of, factor.bounds(flat)):
             return _mixed_product(flattener, factor * ratio(1, unit), other) * unit
     raise ModelError("a product needs one bounded factor whose decimals have few digits: round them")
 

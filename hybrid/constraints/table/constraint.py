@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -18,14 +20,18 @@ from hybrid.constraints.table.propagator import CompactTable
 from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
 from hybrid.exact import decimal_table, whole
-from hybrid.flat import Lookup, Primitive, Values
+from hybrid.flat import LinearSum, Lookup, Primitive, Values
 from hybrid.forms import Form
 from relaxations.arrays import Ints
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.flatten import Flattener
+    from hybrid.lp.relaxation import Relaxation
     from hybrid.scip.translation import Translation
+
+_MOST_ROWS = 32
+"""A table that would take more LP rows is left to propagation."""
 
 
 class Table(Global):
@@ -100,6 +106,23 @@ class FlatTable(Primitive):
         variables, first, place = np.unique(self.variables, return_index=True, return_inverse=True)
         rows = self.rows[(self.rows == self.rows[:, first[place]]).all(axis=1)]
         CompactTable(store, variables.tolist(), rows[:, first])
+
+    def relax(self, relaxation: Relaxation, number: int) -> None:
+        """Values for all variables but the last leave it those of the rows that begin with them."""
+        *leading, last = variables = self.variables
+        if len(set(variables)) < len(variables) or not all(map(relaxation.has_indicators, variables)):
+            return
+        domains = [relaxation.domain(variable) for variable in leading]
+        if math.prod(map(len, domains)) > _MOST_ROWS:
+            return
+        for start in itertools.product(*domains):
+            barred = [value for value in relaxation.domain(last) if (*start, value) not in self.allowed]
+            if barred:
+                lookups = [
+                    Lookup(x, value, np.ones(1, np.int64)) for x, value in zip(leading, start, strict=True)
+                ]
+                lookups.append(Lookup(last, barred[0], np.bincount(np.subtract(barred, barred[0]))))
+                relaxation.add_sum(LinearSum(lookups=lookups), -math.inf, len(leading), (self.kind, number))
 
     def to_scip(self, translation: Translation) -> None:
         choices = [literal.variable for literal in translation.one_of(len(self.rows))]
