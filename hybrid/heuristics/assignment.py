@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from hybrid.engine.engine import Engine
 from hybrid.engine.heuristics import Heuristic
 from hybrid.heuristics.ejection_chains import EjectionChains
-from hybrid.heuristics.groups import Choices, choices_of, starts_of
-from hybrid.heuristics.knapsack_beliefs import KnapsackBeliefs, has_only_knapsacks
+from hybrid.heuristics.groups import Choices, choices_of
+from hybrid.heuristics.knapsack_beliefs import KnapsackBeliefs, has_only_knapsacks, load_units
 from hybrid.lp.columns import INDICATOR
 from hybrid.lp.relaxation import Relaxation
-from relaxations.arrays import Indices
+from relaxations.arrays import Floats, Indices
 
 # Temperatures are in units of a typical reduced cost of a group's second choice.
 _FIRST_TEMPERATURES = (1.3, 4.0, 0.6, 9.0)
@@ -22,21 +23,36 @@ _FIRST_SWEEPS, _MOST_SWEEPS = 80, 600
 _PACE = 0.01
 _EFFORT_A_BELIEF_STEP = 0.0007
 _EFFORT_A_CHAIN_STEP = 0.007
+_PATIENCE = 12
+# Each revision draws its share of the groups, its temperature and its sweeps from these ranges.
+_REVISED_SHARES = 0.2, 0.7
+_REVISING_TEMPERATURES = 0.3, 2.0
+_REVISING_SWEEPS = 40, 120
+
+
+class _Choice(NamedTuple):
+    """An option for each group. The cost is infinite if they break a row."""
+
+    options: Indices
+    cost: float
 
 
 class AssignmentSearch(Heuristic):
     """An attempt is belief propagation, where all rows are knapsacks, and then ejection chains to mend its choice.
 
     Beliefs settle well only in a band of temperatures, so attempts look for that band and then stay near it.
+    A choice is then revised: the groups of which the LP is surest stay as they are, and the others are chosen again.
+    With less room in each knapsack that is quicker, and more often fills them exactly.
     """
 
-    share = 1.0
+    share = 2.0
 
     def __init__(self, engine: Engine, relaxation: Relaxation) -> None:
         self.engine, self.relaxation = engine, relaxation
         self.choices: Choices | None = None
         self.attempts = 0
         self.best_temperature, self.best_score = 1.0, math.inf
+        self.best = _Choice(np.zeros(0, np.int32), math.inf)
 
     def start(self) -> None:
         """The LP before any cut has all the prices that this needs, and a solution helps the cuts along."""
@@ -45,65 +61,111 @@ class AssignmentSearch(Heuristic):
         if choices is None:
             self.share = 0
             return
-        self.first_options = starts_of(choices.group, choices.group[-1] + 1)[:-1]
-        seconds = choices.reduced_costs[self.first_options[np.bincount(choices.group) > 1] + 1]
+        self.bound = self.relaxation.bound
+        has_second = np.bincount(choices.group) > 1
+        seconds = choices.reduced_costs[choices.first_options[has_second] + 1]
+        self.regrets = np.full(len(has_second), np.inf)
+        self.regrets[has_second] = seconds
         self.unit = max(float(np.median(seconds)), 0.02 * float(choices.reduced_costs.mean())) or 1.0
         sizes = np.bincount(choices.entry_row, np.abs(choices.entry_value)) / np.bincount(choices.entry_row)
         self.weights = 1.5 * choices.prices + self.unit / sizes
         self.uses_beliefs = has_only_knapsacks(choices)
+        self.load_units = load_units(choices)
         for _ in _FIRST_TEMPERATURES if self.uses_beliefs else range(1):
-            if self.relaxation.bound <= self.engine.cutoff:
+            if self._may_improve():
                 self._attempt(choices)
+        self._revise(choices, self.best)
 
     def run(self, effort: float) -> None:
-        end = self.engine.effort + effort
-        while self.choices is not None and self.engine.effort < end and not self.engine.is_settled:
-            self._attempt(self.choices)
+        engine, choices = self.engine, self.choices
+        end = engine.effort + effort
+        while choices is not None and engine.effort < end and self._may_improve():
+            objective = engine.objective
+            self._revise(choices, self._attempt(choices))
+            self._revise(choices, self.best)
+            if engine.objective < objective:
+                self.reward(most=3.0)
+            else:
+                self.penalise(0.7 if self.uses_beliefs else 0.4)
 
-    def _attempt(self, choices: Choices) -> None:
+    def _may_improve(self) -> bool:
+        return self.bound <= self.engine.cutoff
+
+    def _attempt(self, choices: Choices) -> _Choice:
+        attempts = self.attempts
+        self.attempts += 1
+        if not self.uses_beliefs:
+            sweeps = 100 * 2 ** min(attempts, 8)
+            return self._offer(choices, self._mend(choices, choices.first_options, self.weights, sweeps))
+        if attempts < len(_FIRST_TEMPERATURES):
+            temperature = _FIRST_TEMPERATURES[attempts]
+        else:
+            temperature = self.best_temperature * math.exp(0.35 * self.engine.random.standard_normal())
+        chosen = self._believe(
+            choices, self.load_units, temperature, min(_FIRST_SWEEPS + 25 * attempts, _MOST_SWEEPS)
+        )
+        excess = np.maximum(choices.loads(chosen) - choices.upper, 0)
+        score = choices.costs[chosen].sum() + self.weights @ excess
+        if score <= self.best_score:
+            self.best_temperature, self.best_score = temperature, score
+        return self._offer(choices, self._mend(choices, chosen, 3 * self.weights, 100))
+
+    def _revise(self, choices: Choices, choice: _Choice) -> None:
+        """Until several revisions in a row have gained nothing. One that only draws level is kept, to move on."""
+        idle = 0
+        while self.uses_beliefs and choice.cost < math.inf and idle < _PATIENCE and self._may_improve():
+            revised = self._revision(choices, choice)
+            idle = 0 if revised.cost < choice.cost - 1e-6 * self.unit else idle + 1
+            if revised.cost <= choice.cost:
+                choice = self._offer(choices, revised)
+
+    def _revision(self, choices: Choices, choice: _Choice) -> _Choice:
+        random = self.engine.random
+        sureness = np.where(choice.options == choices.first_options, self.regrets, 0)
+        sureness += 0.7 * self.unit * random.exponential(size=len(sureness))
+        is_free = sureness.argsort().argsort() < random.uniform(*_REVISED_SHARES) * len(sureness)
+        part, options, rows = choices.given(choice.options[~is_free])
+        self.engine.spend(300 + 0.1 * len(choices.group))
+        if not len(rows):
+            return choice
+        temperature = math.exp(random.uniform(*np.log(_REVISING_TEMPERATURES)))
+        chosen = self._believe(
+            part, self.load_units[rows], temperature, int(random.integers(*_REVISING_SWEEPS))
+        )
+        found = self._mend(part, chosen, 3 * self.weights[rows], 40)
+        revised = choice.options.copy()
+        revised[is_free] = options[found.options]
+        return _Choice(revised, found.cost)
+
+    def _offer(self, choices: Choices, choice: _Choice) -> _Choice:
         engine = self.engine
-        objective, start = engine.objective, self.first_options
-        if self.uses_beliefs:
-            start = self._believe(choices)
-        weights = self.weights * (3 if self.uses_beliefs else 1)
-        search = EjectionChains(choices, weights, start, int(engine.random.integers(2**62)))
-        self._cool(search, 100 if self.uses_beliefs else 100 * 2 ** min(self.attempts, 8))
-        if search.best_cost + choices.fixed_cost < objective:
+        if choice.cost <= self.best.cost:
+            self.best = choice
+        if choice.cost < engine.objective:
             if engine.path:
                 engine.return_to(0)
             # Completion fills in the Booleans that the chosen ones force to zero.
-            keys = choices.keys[search.best].tolist()
+            keys = choices.keys[choice.options].tolist()
             engine.complete({variable: value if kind == INDICATOR else 1 for kind, variable, value in keys})
         engine.spend(500 + len(choices.group))
-        self.attempts += 1
-        if engine.objective < objective:
-            self.reward(most=3.0)
-        else:
-            self.penalise(0.85 if self.uses_beliefs else 0.4)
+        return choice
 
-    def _believe(self, choices: Choices) -> Indices:
-        engine, random = self.engine, self.engine.random
-        if self.attempts < len(_FIRST_TEMPERATURES):
-            temperature = _FIRST_TEMPERATURES[self.attempts]
-        else:
-            temperature = self.best_temperature * math.exp(0.35 * random.standard_normal())
-        sweeps = min(_FIRST_SWEEPS + 25 * self.attempts, _MOST_SWEEPS)
-        beliefs = KnapsackBeliefs(choices, 0.1 * self.unit * temperature * random.random(len(choices.group)))
+    def _believe(self, choices: Choices, units: Floats, temperature: float, sweeps: int) -> Indices:
+        engine, scale = self.engine, self.unit * temperature
+        beliefs = KnapsackBeliefs(choices, units, 0.1 * scale * engine.random.random(len(choices.group)))
         for sweep in range(sweeps):
             engine.poll()
-            beliefs.sweep(self.unit * temperature, 1.1 * sweep / sweeps)
-        engine.spend(_EFFORT_A_BELIEF_STEP * beliefs.steps)
-        chosen = np.lexsort((-np.asarray(beliefs.fields), choices.group))[self.first_options].astype(np.int32)
-        loads = np.bincount(choices.entry_row, choices.entry_value * np.isin(choices.entry_option, chosen))
-        score = choices.costs[chosen].sum() + self.weights @ np.maximum(loads - choices.upper, 0)
-        if score <= self.best_score:
-            self.best_temperature, self.best_score = temperature, score
-        return chosen
+            beliefs.sweep(scale, 1.1 * sweep / sweeps)
+        engine.spend(2 * sweeps + _EFFORT_A_BELIEF_STEP * beliefs.steps)
+        ranked = np.lexsort((-np.asarray(beliefs.fields), choices.group))
+        return ranked[choices.first_options].astype(np.int32)
 
-    def _cool(self, search: EjectionChains, sweeps: int) -> None:
-        hot = _COLD if self.uses_beliefs else _HOT
+    def _mend(self, choices: Choices, start: Indices, weights: Floats, sweeps: int) -> _Choice:
+        engine, hot = self.engine, _COLD if self.uses_beliefs else _HOT
+        search = EjectionChains(choices, weights, start, int(engine.random.integers(2**62)))
         for sweep in range(sweeps):
-            self.engine.poll()
+            engine.poll()
             pace = _PACE if search.best_cost < math.inf else 10 * _PACE
             search.sweep(self.unit * hot * (_COLD / hot) ** (sweep / sweeps), pace)
-        self.engine.spend(2 * sweeps + _EFFORT_A_CHAIN_STEP * search.steps)
+        engine.spend(2 * sweeps + _EFFORT_A_CHAIN_STEP * search.steps)
+        return _Choice(np.asarray(search.best), search.best_cost + choices.fixed_cost)

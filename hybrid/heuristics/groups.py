@@ -33,6 +33,38 @@ class Choices(NamedTuple):
     prices: Floats
     fixed_cost: float
 
+    @property
+    def first_options(self) -> Indices:
+        return starts_of(self.group, self.group[-1] + 1)[:-1]
+
+    def loads(self, options: Indices) -> Floats:
+        """What these options together put on each row."""
+        is_taken = np.zeros(len(self.group), bool)
+        is_taken[options] = True
+        entries = self.entry_value * is_taken[self.entry_option]
+        return np.bincount(self.entry_row, entries, len(self.upper)).astype(float)
+
+    def given(self, fixed: Indices) -> tuple[Choices, Indices, Indices]:
+        """The choices left once these options are taken, with the old numbers of their options and rows."""
+        is_kept = ~np.isin(self.group, self.group[fixed])
+        options, live = np.flatnonzero(is_kept).astype(np.int32), is_kept[self.entry_option]
+        rows, entry_row = np.unique(self.entry_row[live], return_inverse=True)
+        loads = self.loads(fixed)
+        left = Choices(
+            group=np.unique(self.group[options], return_inverse=True)[1].astype(np.int32),
+            costs=self.costs[options],
+            reduced_costs=self.reduced_costs[options],
+            keys=self.keys[options],
+            entry_option=(np.cumsum(is_kept, dtype=np.int32) - 1)[self.entry_option[live]],
+            entry_row=entry_row.astype(np.int32),
+            entry_value=self.entry_value[live],
+            lower=(self.lower - loads)[rows],
+            upper=(self.upper - loads)[rows],
+            prices=self.prices[rows],
+            fixed_cost=self.fixed_cost + float(self.costs[fixed].sum()),
+        )
+        return left, options, rows
+
 
 def choices_of(relaxation: Relaxation) -> Choices | None:
     """From the last LP solution. None unless every open column is 0-1 and in a group."""

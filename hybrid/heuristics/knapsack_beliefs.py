@@ -21,7 +21,7 @@ _FINEST_CAPACITY = 4000
 _MOST_STEPS_A_SWEEP = 5e7
 
 
-def _units(choices: Choices) -> Floats:
+def load_units(choices: Choices) -> Floats:
     """Each row's unit of load: 1 where that makes the program exact and small, and otherwise a grid."""
     is_whole = np.bincount(choices.entry_row, choices.entry_value % 1) == 0
     return np.where(is_whole & (choices.upper <= _FINEST_CAPACITY), 1.0, choices.upper / _FINEST_CAPACITY)
@@ -32,7 +32,7 @@ def has_only_knapsacks(choices: Choices) -> bool:
     is_limit = (choices.lower <= 0) & (choices.upper > 0) & (choices.upper < np.inf)
     if not (is_limit.all() and (choices.entry_value > 0).all()):
         return False
-    return bool(np.bincount(choices.entry_row) @ (choices.upper / _units(choices)) <= _MOST_STEPS_A_SWEEP)
+    return bool(np.bincount(choices.entry_row) @ (choices.upper / load_units(choices)) <= _MOST_STEPS_A_SWEEP)
 
 
 class KnapsackBeliefs:
@@ -41,10 +41,9 @@ class KnapsackBeliefs:
     Cost is counted as reduced costs plus the `prices` of unused capacity, which keeps every weight in range.
     """
 
-    def __init__(self, choices: Choices, noise: Floats) -> None:
-        """`noise` is added to the costs, to break ties."""
-        units = _units(choices)
-        capacities = (choices.upper // units).astype(np.int64)
+    def __init__(self, choices: Choices, units: Floats, noise: Floats) -> None:
+        """`units` are those of `load_units`. `noise` is added to the costs, to break ties."""
+        capacities = (np.maximum(choices.upper, 0) // units).astype(np.int64)
         sizes = np.minimum(
             np.rint(choices.entry_value / units[choices.entry_row]), capacities[choices.entry_row] + 1
         )

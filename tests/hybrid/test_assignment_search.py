@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hybrid
+import problems
 from hybrid.engine.engine import Engine
 from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.settings import Settings
@@ -41,6 +42,25 @@ def test_beliefs_come_close_to_the_lp_bound(kind, form):
     search, engine = first_attempts(model)
     assert search.uses_beliefs
     assert engine.objective <= 1.012 * engine.relaxation.bound
+
+
+def test_revisions_come_within_a_hair_of_a_published_optimum(data):
+    """The first attempts alone end 25 above it."""
+    model = problems.read(data / "gap/yagiura2004/e10200").model
+    assert 23307 <= first_attempts(model)[1].objective <= 23307 + 10
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_part_has_the_costs_and_the_room_of_the_whole(seed):
+    random = np.random.default_rng(seed)
+    whole = first_attempts(gap.generate(8, 20, kind="d", seed=seed).model)[0].choices
+    chosen = whole.first_options + random.integers(np.bincount(whole.group))
+    is_free = random.random(len(chosen)) < 0.3
+    part, options, rows = whole.given(chosen[~is_free])
+    inner = np.searchsorted(options, chosen[is_free])
+    assert part.group[inner].tolist() == list(range(is_free.sum()))
+    assert part.fixed_cost + part.costs[inner].sum() == whole.fixed_cost + whole.costs[chosen].sum()
+    assert (part.upper - part.loads(inner)).tolist() == (whole.upper - whole.loads(chosen))[rows].tolist()
 
 
 def test_ejection_chains_alone_cope_with_rows_that_are_no_knapsacks():
