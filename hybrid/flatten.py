@@ -252,17 +252,12 @@ class Flattener:
         low, high = max(low, flat.lower[variable]), min(high, flat.upper[variable])
         if low > high:
             self._empty(variable)
-        if flat.integer[variable] and (low > LARGEST or high < -LARGEST):
-            raise ModelError(
-                f"{flat.names.get(variable, 'a variable')} could overflow: it is forced beyond 2**53"
-            )
+        if flat.integer[variable] and finite_size(low, high) > LARGEST:
+            name = flat.names.get(variable, "a variable")
+            raise ModelError(f"{name} could overflow: a constraint gives it a bound beyond 2**53")
         if variable in flat.values:
             values = flat.values[variable]
             self._set_values(variable, values[bisect_left(values, low) : bisect_right(values, high)])
-        elif flat.integer[variable]:
-            # No value is beyond 2**53, so such a bound says nothing.
-            flat.lower[variable] = low if low >= -LARGEST else -math.inf
-            flat.upper[variable] = high if high <= LARGEST else math.inf
         else:
             flat.lower[variable], flat.upper[variable] = low, high
 

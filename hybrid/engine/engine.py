@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 from typing import TYPE_CHECKING, Protocol
@@ -24,6 +24,7 @@ from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.engine.rays import along, improving_ray
 from hybrid.engine.refutation import RootRefutation
 from hybrid.engine.settings import Settings
+from hybrid.errors import ModelError
 from hybrid.flat import FlatModel, Number, Values
 from hybrid.lp.cuts import add_general_cuts
 from hybrid.lp.relaxation import Relaxation
@@ -89,6 +90,11 @@ class Engine(NodeDomains):
         self.on_expanded: Callable[[Node, Sequence[Node]], None] | None = None
         self.is_aside = self.is_settled = self._is_unsettled = False
         self.heuristic_effort = self._other_effort = 0.0
+        self._open_ended = [
+            variable
+            for variable, integer in enumerate(model.integer)
+            if integer and model.upper[variable] - model.lower[variable] == math.inf
+        ]
         self.has_reals = not all(model.integer)
         self.lp_is_exact = (model.objective is not None or self.has_reals) and all(
             constraint.kind in ("linear", "circuit", "lazy") for constraint in model.constraints
@@ -167,11 +173,18 @@ class Engine(NodeDomains):
 
     def offer(self, values: Values) -> bool:
         """Offer a value for every variable. True if they pass the evaluators and beat the incumbent."""
+        self._check_reach(values[variable] for variable in self._open_ended)
         return self.incumbent.offer(values)
 
     def complete(self, assignment: Mapping[int, Number]) -> bool:
         """Offer values for some variables, filling in the others greedily within the current domains."""
+        self._check_reach(assignment.get(variable, 0) for variable in self._open_ended)
         return completion.complete(self, assignment)
+
+    def _check_reach(self, values: Iterable[Number]) -> None:
+        """Open domains end at `UNBOUNDED`, so a search that gets there could miss better solutions beyond."""
+        if any(abs(value) >= UNBOUNDED for value in values):
+            raise ModelError("an integer variable could overflow: it has reached 2**61, so give it bounds")
 
     @contextmanager
     def aside(self) -> Iterator[None]:

@@ -104,3 +104,26 @@ def test_a_side_that_the_lp_solver_takes_for_infinity(conditional):
     result, best = hybrid.solve(m), 0 if conditional else 1e25
     assert result.status != "infeasible" and result.bound <= best
     assert result.status != "optimal" or result.objective == pytest.approx(best)
+
+
+@pytest.mark.parametrize("solver", ["hybrid", "scip"])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("weight", "side"), [(1, 1e18), (1e-9, 1e8), (1e-15, 1e8)])
+def test_a_limit_beyond_the_exact_range_is_refused_and_not_dropped(weight, side, sign, solver):
+    m = hybrid.Model()
+    x = m.int_var(None, None, name="far")
+    m.add(sign * weight * x <= side)
+    m.maximize(sign * x)
+    with pytest.raises(hybrid.ModelError, match="far could overflow"):
+        hybrid.solve(m, solver=solver)
+
+
+@pytest.mark.parametrize("strategy", ["dbs", "lds", "dfs"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_optimum_beyond_the_reach_of_the_search_is_refused(sign, strategy):
+    m = hybrid.Model()
+    x, y, z = m.int_vars(3, 0, None)
+    m.add([sign * x <= sign * 10**9 * y, sign * y <= sign * 10**9 * z, z == 10**9])
+    m.maximize(sign * x)
+    with pytest.raises(hybrid.ModelError, match="could overflow"):
+        hybrid.solve(m, strategy=strategy, node_limit=10_000)
