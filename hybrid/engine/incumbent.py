@@ -49,14 +49,11 @@ class Incumbent:
         objective = self.objective_of(values)
         if not objective < self.objective or not self.is_solution(values):
             return False
-        if self.polish is not None:
-            clean = self.polish(values)
-            # The node that gave the values must still be closed by its bound, so they may get barely worse.
-            allowance = self._tolerance(objective) / 10 if self.model.objective else 0
-            if self.objective_of(clean) <= objective + allowance and self.is_solution(clean):
-                values, objective = clean, self.objective_of(clean)
-                if objective >= self.objective:
-                    return False
+        # Where the clean values cost more, the others owe their lead to the tolerance on rows.
+        if self.polish is not None and self.is_solution(clean := self.polish(values)):
+            values, objective = clean, self.objective_of(clean)
+            if objective >= self.objective:
+                return False
         self.values, self.objective = list(values), objective
         self.cutoff = min(self.cutoff, self._cutoff_below(objective))
         for listener in self.listeners:

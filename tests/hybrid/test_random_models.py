@@ -47,3 +47,9 @@ def test_mixed_integer_models_agree_with_scip(seed):
 def test_scip_keeps_the_optima_that_its_dual_reductions_lose(seed):
     case = random_model(seed, continuous=True)
     case.verify(hybrid.solve(case.model, solver="scip"))
+
+
+@pytest.mark.parametrize("seed", [50143, 103997])
+def test_the_objective_gains_nothing_from_the_tolerance_on_a_products_rows(seed):
+    case = random_model(seed, continuous=True)
+    case.verify(hybrid.solve(case.model, strategy=branching.STRATEGIES[seed % len(branching.STRATEGIES)]))
