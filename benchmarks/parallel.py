@@ -8,7 +8,7 @@ import platform
 import resource
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -79,7 +79,6 @@ class _Pair(NamedTuple):
     one: hybrid.Statistics
     two: hybrid.Statistics
     busy: float
-    tree: replay.Recording
 
     @property
     def ratio(self) -> float:
@@ -88,8 +87,7 @@ class _Pair(NamedTuple):
 
 def _measure(name: str, model: hybrid.Model, seed: int, limit: float) -> _Pair | None:
     """None if one worker finds no proof within the limit."""
-    tree = replay.Recording()
-    one = _solve(model, time_limit=limit, seed=seed, on_node=tree)
+    one = _solve(model, time_limit=limit, seed=seed)
     if one.status not in ("optimal", "infeasible"):
         return None
     before = _cpu_seconds()
@@ -97,7 +95,7 @@ def _measure(name: str, model: hybrid.Model, seed: int, limit: float) -> _Pair |
     busy = (_cpu_seconds() - before) / (2 * two.stats.seconds)
     if one.status != two.status or not same_value(one.objective or 0, two.objective or 0):
         raise Disagreement(f"{name}: one worker gave {one}, and two gave {two}")
-    return _Pair(one.stats, two.stats, busy, tree)
+    return _Pair(one.stats, two.stats, busy)
 
 
 def _cells(pairs: Sequence[_Pair]) -> list[str]:
@@ -113,8 +111,19 @@ def _cells(pairs: Sequence[_Pair]) -> list[str]:
     ]
 
 
+def _simulated(name: str, model: hybrid.Model, limit: float) -> Iterator[list[str]]:
+    """From a run of its own, since recording the tree would slow a timed one."""
+    tree = replay.Recording()
+    _solve(model, time_limit=limit, on_node=tree)
+    for slowdown in (1, _SLOWDOWN) if tree.seconds else ():
+        label = name if slowdown == 1 else f"{name}, each node {slowdown} times as slow"
+        ratios = [f"{replay.speed_up(tree, workers, slowdown=slowdown):.1f}" for workers in (2, 16, 256)]
+        yield [label, f"{slowdown * sum(tree.seconds):,.0f} s", *ratios]
+
+
 def _speed_ups(files: Sequence[str], limit: float, seeds: int) -> dict[str, str]:
-    measured, simulated = [], []
+    measured: list[list[str]] = []
+    simulated: list[list[str]] = []
     for file, model in [(file, problems.read(file).model) for file in files]:
         name = Path(file).stem
         pairs = [pair for seed in range(seeds) if (pair := _measure(name, model, seed, limit))]
@@ -122,11 +131,7 @@ def _speed_ups(files: Sequence[str], limit: float, seeds: int) -> dict[str, str]
             measured.append([name, f"no proof in {limit:g} s"])
             continue
         measured.append([name, *_cells(pairs)])
-        tree = pairs[0].tree
-        for slowdown in (1, _SLOWDOWN) if tree.seconds else ():
-            label = name if slowdown == 1 else f"{name}, each node {slowdown} times as slow"
-            ratios = [f"{replay.speed_up(tree, workers, slowdown=slowdown):.1f}" for workers in (2, 16, 256)]
-            simulated.append([label, f"{slowdown * sum(tree.seconds):,.0f} s", *ratios])
+        simulated += _simulated(name, model, 2 * limit)
     heads = ["proof", "one worker", "two workers", "cores busy", "speed-up", f"target of {TARGET}"]
     return {
         "speed-up": _table(heads, measured),
