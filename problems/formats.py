@@ -11,11 +11,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import PurePath
 from types import ModuleType
 from typing import Any, NamedTuple
 
 from problems.errors import InputError
+from problems.output import extension
 from problems.problem import PRESENTATION_VERSION, Presentation, Problem
 from problems.text import Text, read_text
 
@@ -114,8 +114,8 @@ def split_instance(path: str) -> tuple[str, int | None]:
 
 
 def format_of_extension(file: str) -> str | None:
-    extension = PurePath(file.lower().removesuffix(".gz")).suffix
-    return next((name for name, candidate in FORMATS.items() if extension in candidate.extensions), None)
+    ending = extension(file)
+    return next((name for name, candidate in FORMATS.items() if ending in candidate.extensions), None)
 
 
 def _by_extension(text: Text, options: ReadOptions) -> str | None:

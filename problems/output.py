@@ -19,11 +19,21 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write here: {error.strerror}", os.fspath(path)) from None
 
 
+def extension(path: str | os.PathLike[str]) -> str:
+    """In lower case, and without the .gz that may follow it."""
+    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz"))[1]
+
+
 def write_text(path: str | os.PathLike[str], content: str) -> None:
-    """Write UTF-8. On any failure an existing file is left as it was."""
+    """Write UTF-8, gzipped if the name ends in .gz. On any failure an existing file is left as it was."""
     from hybrid import files
 
-    files.write(path, [content.encode("utf-8", "replace")])
+    data = content.encode("utf-8", "replace")
+    if os.fspath(path).lower().endswith(".gz"):
+        import gzip
+
+        data = gzip.compress(data, compresslevel=6, mtime=0)  # no date, so that one seed gives one file
+    files.write(path, [data])
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

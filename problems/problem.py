@@ -6,11 +6,10 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from problems.errors import InvalidSolution
-from problems.output import csv_text, write_text
+from problems.output import csv_text, extension, write_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +54,7 @@ class Presentation(ABC, Generic[Solution]):
 
     def write(self, solution: Solution, path: str | os.PathLike[str]) -> None:
         """Write the solution atomically: as CSV if the name ends in .csv, else in the family's format."""
-        as_csv = PurePath(path).suffix.lower() == ".csv"
+        as_csv = extension(path) == ".csv"
         write_text(path, csv_text(self.rows(solution)) if as_csv else self.file_text(solution))
 
     def figure(self, solution: Solution) -> Figure:

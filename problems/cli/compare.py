@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from problems import comparison
 from problems.cli import options, outcome, terminal
 from problems.errors import InputError, InputWarning, InvalidSolution
-from problems.output import csv_text, printable, write_text
+from problems.output import csv_text, extension, printable, write_text
 from problems.problem import Problem
 
 if TYPE_CHECKING:
@@ -157,7 +157,7 @@ class _Table:
     def write(self) -> None:
         output, report = self.arguments.output, self.arguments.report
         if output and self.runs:
-            write_text(output, self.as_json() if output.lower().endswith(".json") else self.as_csv())
+            write_text(output, self.as_json() if extension(output) == ".json" else self.as_csv())
         if report and self.runs:
             from problems.report import write_comparison
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from problems.cli.terminal import INTERRUPTED, say
 from problems.comparison import finite, same_value
 from problems.errors import InvalidSolution
-from problems.output import printable, show_gap, show_number, write_text
+from problems.output import extension, printable, show_gap, show_number, write_text
 from problems.problem import Presentation, Problem
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def finish(
     finally:
         if arguments.output and solution is None:
             say(f"no solution, so {arguments.output} was not written")
-        elif arguments.output and arguments.output.lower().endswith(".json"):
+        elif arguments.output and extension(arguments.output) == ".json":
             write_text(arguments.output, json_text(record))
         elif arguments.output:
             presentation.write(solution, arguments.output)

@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+import gzip
 import io
 import json
 import os
@@ -55,6 +56,17 @@ def test_the_summary_and_the_output_use_the_users_names(dbs, save):
 def test_an_output_named_json_holds_the_json_object(dbs, save):
     _, out, _ = dbs("solve", save("box.tsp", TSPLIB), "--json", "--output", "box.json")
     assert Path("box.json").read_text() == out
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [("solve places.csv", "tour.csv"), ("solve box.tsp", "box.tour"), ("generate tsp 9", "nine.tsp")],
+)
+def test_an_output_named_gz_is_the_same_output_compressed(dbs, save, words, name):
+    save("places.csv", PLACES), save("box.tsp", TSPLIB)
+    for output in (name, f"{name}.GZ"):
+        assert dbs(*words.split(), "--output", output)[0] == 0
+    assert gzip.decompress(Path(f"{name}.GZ").read_bytes()) == Path(name).read_bytes()
 
 
 def test_compare_reads_a_pipe_once_and_warns_once(dbs, save):
