@@ -9,6 +9,7 @@ import pytest
 
 import branching as b
 import hybrid
+import hybrid.scip
 from hybrid.engine.engine import Engine
 
 ORDERS = [b.FirstFail(), b.MostConstrained(), b.InputOrder(), b.Regret(), b.DomainOverWeightedDegree()]
@@ -194,6 +195,20 @@ def test_scip_cut_short_proves_nothing():
     strategy = b.DBS(depth=1, subproblem=hybrid.ScipSubproblem(time_limit=0))
     result = hybrid.solve(instance(0)[0], strategy=strategy, relaxation="none", heuristics=False)
     assert result.status == "unknown"
+
+
+@pytest.mark.parametrize("own_limit", [None, 3600])
+def test_scip_gets_no_more_time_than_the_run_has_left(monkeypatch, own_limit):
+    limits, solve_with_scip = [], hybrid.scip.solve_with_scip
+
+    def noting_the_limit(model, *, time_limit, **options):
+        limits.append(time_limit)
+        return solve_with_scip(model, time_limit=time_limit, **options)
+
+    monkeypatch.setattr(hybrid.scip, "solve_with_scip", noting_the_limit)
+    strategy = b.DBS(depth=1, subproblem=hybrid.ScipSubproblem(time_limit=own_limit))
+    hybrid.solve(instance(0)[0], strategy=strategy, relaxation="none", heuristics=False, time_limit=600)
+    assert limits and max(limits) < 601
 
 
 @pytest.mark.parametrize("relaxation", ["none", "auto"])
