@@ -20,6 +20,9 @@ cdef inline uint64_t bit(int64_t position) noexcept nogil:
 cdef inline uint64_t below(int64_t position) noexcept nogil:
     return ~(<uint64_t> 0) if position >= 64 else ((<uint64_t> 1) << position) - 1
 
+cdef inline uint64_t next_random(uint64_t state) noexcept nogil:
+    return state * 6364136223846793005ULL + 1
+
 # Without -march flags the compiler's own popcount is a library call, which is slower than this.
 cdef inline int64_t count(uint64_t word) noexcept nogil:
     word -= (word >> 1) & 0x5555555555555555ULL

@@ -23,3 +23,8 @@ def lowest(word: int) -> int:
 def highest(word: int) -> int:
     """The position of the highest set bit of a word that is not zero."""
     return word.bit_length() - 1
+
+
+def next_random(state: int) -> int:
+    """A step of a linear congruential generator with Knuth's multiplier. Only the high bits are of use."""
+    return (state * 6364136223846793005 + 1) % 2**64

@@ -2,8 +2,9 @@ cimport cython
 from libc cimport math
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+from relaxations cimport bits
+
 cdef int _DEPTH
-cdef uint64_t _MULTIPLIER, _WORD
 
 @cython.final
 cdef class EjectionChains:

@@ -12,12 +12,10 @@ import math
 import numpy as np
 
 from hybrid.heuristics.groups import Choices, starts_of
+from relaxations import bits
 from relaxations.arrays import Floats, Indices
 
 _DEPTH = 8
-# Knuth's 64-bit linear congruential generator.
-_MULTIPLIER = 6364136223846793005
-_WORD = 2**64 - 1
 
 
 class EjectionChains:
@@ -55,7 +53,7 @@ class EjectionChains:
 
     def _random(self) -> float:
         """Uniform, strictly between 0 and 1."""
-        self.state = (self.state * _MULTIPLIER + 1) & _WORD
+        self.state = bits.next_random(self.state)
         return ((self.state >> 12) + 0.5) / 4503599627370496.0
 
     def _excess(self, row: int, activity: float) -> float:

@@ -1,8 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
+from relaxations cimport bits
+
 cdef int _DEPTH, _WALK
-cdef uint64_t _MULTIPLIER, _WORD
 
 @cython.final
 cdef class LinKernighan:

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from relaxations import bits
 from relaxations.arrays import Floats, Indices, grown
 
 _DEPTH = 12
 _WALK = 12
-# Knuth's 64-bit linear congruential generator.
-_MULTIPLIER = 6364136223846793005
-_WORD = 2**64 - 1
 
 
 class LinKernighan:
@@ -99,7 +97,7 @@ class LinKernighan:
         return 0
 
     def _random(self, limit: int) -> int:
-        self.state = (self.state * _MULTIPLIER + 1) & _WORD
+        self.state = bits.next_random(self.state)
         return int((self.state >> 33) % limit)
 
     # Moves
