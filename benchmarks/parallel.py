@@ -85,10 +85,14 @@ class _Pair(NamedTuple):
         return self.one.seconds / self.two.seconds
 
 
+def _is_proved(result: hybrid.Result) -> bool:
+    return result.status in ("optimal", "infeasible")
+
+
 def _measure(name: str, model: hybrid.Model, seed: int, limit: float) -> _Pair | None:
     """None if one worker finds no proof within the limit."""
     one = _solve(model, time_limit=limit, seed=seed)
-    if one.status not in ("optimal", "infeasible"):
+    if not _is_proved(one):
         return None
     before = _cpu_seconds()
     two = _solve(model, time_limit=2 * limit, seed=seed, workers=2)
@@ -114,8 +118,9 @@ def _cells(pairs: Sequence[_Pair]) -> list[str]:
 def _simulated(name: str, model: hybrid.Model, limit: float) -> Iterator[list[str]]:
     """From a run of its own, since recording the tree would slow a timed one."""
     tree = replay.Recording()
-    _solve(model, time_limit=limit, on_node=tree)
-    for slowdown in (1, _SLOWDOWN) if tree.seconds else ():
+    if not _is_proved(_solve(model, time_limit=limit, on_node=tree)) or not tree.seconds:
+        return
+    for slowdown in (1, _SLOWDOWN):
         label = name if slowdown == 1 else f"{name}, each node {slowdown} times as slow"
         ratios = [f"{replay.speed_up(tree, workers, slowdown=slowdown):.1f}" for workers in (2, 16, 256)]
         yield [label, f"{slowdown * sum(tree.seconds):,.0f} s", *ratios]

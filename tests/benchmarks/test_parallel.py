@@ -2,6 +2,7 @@ import pytest
 
 from benchmarks import parallel, replay
 from tests.support.instances import SAMPLES
+from tests.support.long_runs import endless
 
 
 def tree(children, seconds):
@@ -18,6 +19,12 @@ def test_a_chain_gains_nothing_and_a_bush_nearly_all():
 
 def test_a_proof_that_ends_before_the_workers_start_is_as_fast_as_ever():
     assert replay.speed_up(tree([[1, 2], [], []], 0.01), 256) == pytest.approx(1)
+
+
+def test_a_tree_cut_off_by_the_limit_is_not_simulated(monkeypatch):
+    solve = parallel._solve
+    monkeypatch.setattr(parallel, "_solve", lambda model, **options: solve(model, node_limit=20, **options))
+    assert list(parallel._simulated("endless", endless(), 600)) == []
 
 
 def test_the_marked_tables_of_a_page_are_replaced(tmp_path):
