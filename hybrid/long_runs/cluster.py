@@ -28,7 +28,11 @@ _SILENCE_SECONDS = 120.0
 
 
 class ClusterPool:
-    """Each task is tied to the worker whose engine is warm for it. Workers may join and leave at any time."""
+    """Each task is tied to the worker whose engine is warm for it. Workers may join and leave at any time.
+
+    A worker that Dask has paused for want of memory, or is retiring, starts no task. So it counts as having left,
+    and as a new one if it resumes.
+    """
 
     def __init__(self, scheduler: object, seconds_left: float) -> None:
         self._owns_client = isinstance(scheduler, str)
@@ -55,7 +59,9 @@ class ClusterPool:
         now = time.monotonic()
         if self._client.status == "running" and now > self._asked + _ROLL_CALL_SECONDS:
             with suppress(OSError):  # a time-out too: a busy scheduler is asked again later
-                self._names = self._client.nthreads(callback_timeout=_ANSWER_SECONDS)
+                self._names = self._client.sync(
+                    self._client.scheduler.ncores_running, callback_timeout=_ANSWER_SECONDS
+                )
                 self._answered = now
             self._asked = time.monotonic()
         if self._client.status != "running" or self._asked > self._answered + _SILENCE_SECONDS:
@@ -86,6 +92,10 @@ class ClusterPool:
         for holder, remote in list(self._pending.values()):
             if holder == worker:
                 remote.release()
+        # If it is only paused, our engine may be what fills its memory.
+        with suppress(Exception):
+            if worker in self._client.nthreads(callback_timeout=_ANSWER_SECONDS):
+                self._dismiss([worker])
 
     def close(self) -> None:
         for _, remote in list(self._pending.values()):
@@ -93,11 +103,16 @@ class ClusterPool:
         # The result must not be lost because the cluster cannot be tidied up.
         with suppress(Exception):
             if self._job is not None and self._client.status == "running":
-                self._client.run(dismiss, self._run, on_error="ignore", callback_timeout=_ANSWER_SECONDS)
+                self._dismiss(None)
         self._job = None
         if self._owns_client:
             with suppress(Exception):
                 self._client.close(timeout=_ANSWER_SECONDS)
+
+    def _dismiss(self, workers: list[str] | None) -> None:
+        self._client.run(
+            dismiss, self._run, workers=workers, on_error="ignore", callback_timeout=_ANSWER_SECONDS
+        )
 
 
 def _connect(address: str, seconds: float) -> Any:

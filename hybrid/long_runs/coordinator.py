@@ -96,7 +96,9 @@ class Coordinator:
                 had_workers = bool(self._seats)
                 self.attend(_TICK_SECONDS)
                 if had_workers and not self._seats and not self.monitor.interrupted:
-                    warnings.warn("no worker is left: waiting for one to join", RuntimeWarning, stacklevel=1)
+                    warnings.warn(
+                        "no worker is left: waiting for one to join or resume", RuntimeWarning, stacklevel=1
+                    )
         # Tasks under way may hold a better solution, but one stuck in a long node is not waited for.
         last = time.monotonic() + _GRACE_SECONDS
         while (
@@ -244,8 +246,10 @@ class Coordinator:
             return
         self._failed_starts += not seat.is_ready
         if any(bundle.losses >= _MOST_LOSSES for bundle in bundles):
-            raise WorkerError(f"{_MOST_LOSSES} workers in turn died on the same subproblem; is memory short?")
+            raise WorkerError(
+                f"{_MOST_LOSSES} workers in turn died on the same subproblem, or were paused; is memory short?"
+            )
         if self._failed_starts >= _MOST_LOSSES + 2 * self.workers:
             raise WorkerError(
-                f"{self._failed_starts} workers in a row died as they started; is memory short?"
+                f"{self._failed_starts} workers in a row died as they started, or were paused; is memory short?"
             )

@@ -27,7 +27,7 @@ class Pool(Protocol):
         """Called once, and only if the search lasts."""
 
     def workers(self) -> Collection[str]:
-        """The names of those at hand now."""
+        """The names of those that would start a task now."""
 
     def submit(self, worker: str, task: Task) -> Future[Report]: ...
 

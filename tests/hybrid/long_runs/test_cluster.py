@@ -87,6 +87,48 @@ def test_a_lost_workers_subproblems_run_again(client, tmp_path):
     assert client.status == "running"
 
 
+def set_paused(paused, dask_worker):
+    """With these thresholds, Dask's own memory monitor pauses the worker or lets it resume."""
+    dask_worker.memory_manager.memory_pause_fraction = 1e-9 if paused else 0.8
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_paused_worker_gives_its_nodes_back(client, tmp_path, count):
+    """If all are paused, the run goes on once they resume."""
+    model, optimum = market_split()
+    client.wait_for_workers(2, timeout=60)
+    paused = list(client.nthreads())[:count]
+    was_paused = []
+
+    def pause():
+        client.run(set_paused, True, workers=paused)
+        wait_until(lambda: len(client.cluster.scheduler.running) == 2 - count)
+        was_paused.append(True)
+
+    def resume_when_freed(progress):
+        if count == 2 and was_paused and not any(client.run(engines_held).values()):
+            client.run(set_paused, False)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "no worker is left")
+            result = hybrid.solve(
+                model,
+                strategy=drowsy(away=0.004),
+                heuristics=False,
+                scheduler=client,
+                on_node=after_reports(20, pause),
+                on_progress=resume_when_freed,
+                proof=tmp_path / "proof",
+                time_limit=60,
+            )
+    finally:
+        client.run(set_paused, False)
+    assert was_paused
+    assert_certified(tmp_path / "proof", result)
+    assert (result.status, result.objective) == ("optimal", optimum)
+
+
 def test_a_run_moves_between_a_cluster_and_one_process(client, tmp_path):
     model, optimum = market_split()
     hybrid.solve(
