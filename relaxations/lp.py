@@ -71,7 +71,6 @@ class LinearProgram:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.options: dict[str, object] = {}
         self.set_option("output_flag", False)
-        self.set_option("threads", 1)
         self.set_option("presolve", "off")
         self.set_option("large_matrix_value", 1e19)
         self.set_option("small_matrix_value", 1e-12)
@@ -234,7 +233,7 @@ class LinearProgram:
             outcome = self._run_primal_simplex()
         self.bound = -_INFINITY
         if outcome is Outcome.INFEASIBLE:
-            _, exists, ray = self.highs.getDualRay()
+            _, exists, ray = self._with_scheduler(self.highs.getDualRay)
             if not exists:
                 return Outcome.FAILED
             self.is_ray = True
@@ -296,16 +295,27 @@ class LinearProgram:
             self.set_option("time_limit", self.highs.getRunTime() + self.poll())
         self.set_option("objective_bound", limit * self.cost_scale)
         self.set_option("simplex_iteration_limit", iterations)
-        if self.highs.run() == highspy.HighsStatus.kError and self.highs.getModelStatus() == _Status.kNotset:
-            # Someone in this thread has used HiGHS with another number of threads; 0 joins their scheduler.
-            self.set_option("threads", 0)
-            self.highs.run()
+        self._with_scheduler(self.highs.run)
         done = max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
         self.iterations += done
         self.solves += 1
         size = self.row_count + 0.2 * self.column_count + 0.03 * self.entry_count
         self.effort += 60 + 0.3 * size + done * (2 + 0.02 * size)
         return self.highs.getModelStatus()
+
+    def _with_scheduler(self, call: Callable[[], Any]) -> Any:
+        """Make a call that may solve the LP, and leave HiGHS's task scheduler as it was.
+
+        The first solve in a thread starts a scheduler, and later ones fail if they ask for another number of
+        threads. So we join the caller's if there is one, and otherwise end ours at once, which takes a microsecond.
+        """
+        is_running = self.highs.getThreadSchedulerNumThreads() > 0
+        self.set_option("threads", 0 if is_running else 1)
+        try:
+            return call()
+        finally:
+            if not is_running:
+                self.highs.resetThreadScheduler(False)
 
     def probe(self, changes: list[tuple[int, float, float]], limit: float, iterations: int) -> list[float]:
         """Estimate the objective under each (column, lower, upper) in turn. Estimates are no safe bounds."""

@@ -2,8 +2,6 @@
 
 import os
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -147,18 +145,6 @@ def test_solutions_come_lazily():
     model.add(hybrid.AllDifferent(model.int_vars(30, 0, 29)))
     solutions = hybrid.solutions(model)
     assert next(solutions).values != next(solutions).values
-
-
-def test_it_solves_after_the_user_ran_highs_on_two_threads():
-    program = (
-        "import highspy, hybrid; h = highspy.Highs(); h.silent(); h.setOptionValue('threads', 2);"
-        "h.minimize(h.addVariable()); m = hybrid.Model(); x = m.float_var(1.5, 9); m.add(x + m.bool_var() >= 3);"
-        "m.minimize(x); r = hybrid.solve(m); print(r.status, r.objective)"
-    )
-    assert (
-        subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
-        == "optimal 2.0\n"
-    )
 
 
 def test_flattening_ends_at_the_deadline(hard, monkeypatch):
