@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from dbs_check.budget import polled
 from dbs_check.reading import Bound, index, items, require
 
 _LARGEST_BOUND = 2**1000
@@ -34,6 +35,7 @@ class Domains:
         self.changes = 0
         self.poll: Callable[[], None] = lambda: None
         self._levels: list[dict[Any, Any]] = []
+        self._missing: dict[int, tuple[tuple[int, ...], int]] = {}
 
     def variable(self, data: Any) -> int:
         """The number of an integer variable, as read from the file."""
@@ -41,7 +43,7 @@ class Domains:
         return int(data)
 
     def variables(self, data: Any) -> list[int]:
-        return [self.variable(entry) for entry in items(data)]
+        return [self.variable(entry) for entry in polled(items(data), self.poll)]
 
     def is_fixed(self, variable: int) -> bool:
         return bool(self.lower[variable] == self.upper[variable])
@@ -59,7 +61,11 @@ class Domains:
 
     def size(self, variable: int) -> Bound:
         gaps = self.gaps[variable]
-        return self.upper[variable] - self.lower[variable] + 1 - sum(gaps[1::2]) + sum(gaps[::2])
+        counted, missing = self._missing.get(variable, ((), 0))
+        if counted is not gaps:
+            missing = sum(gaps[1::2]) - sum(gaps[::2])
+            self._missing[variable] = gaps, missing
+        return self.upper[variable] - self.lower[variable] + 1 - missing
 
     def values(self, variable: int) -> Sequence[int]:
         """For a domain that is known to be small."""
@@ -103,8 +109,7 @@ class Domains:
         if self.upper[variable] - self.lower[variable] <= 8 * len(values):
             self.replace(variable, sorted(set(self.values(variable)).difference(values)))
         else:
-            self.poll()
-            for value in values:
+            for value in polled(values, self.poll):
                 self.remove(variable, value)
 
     def keep(self, variable: int, values: Iterable[int]) -> None:

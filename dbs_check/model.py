@@ -8,6 +8,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from dbs_check.budget import polled
 from dbs_check.circuit import Circuit
 from dbs_check.combinatorial import AllDifferent, Cumulative, Inverse, Table
 from dbs_check.constraints import Constraint, Element, Extremum, Linear, NotEqual, Product
@@ -45,16 +46,18 @@ class Model:
         integral: Whether `total` is an integer in every solution.
     """
 
-    def __init__(self, data: Any) -> None:
-        lower = [limit(bound, -1) for bound in items(data["lower"])]
-        upper = [limit(bound, 1) for bound in items(data["upper"])]
-        for low, high, integer in zip(lower, upper, items(data["integer"]), strict=True):
+    def __init__(self, data: Any, poll: Callable[[], None] = lambda: None) -> None:
+        lower = [limit(bound, -1) for bound in polled(items(data["lower"]), poll)]
+        upper = [limit(bound, 1) for bound in polled(items(data["upper"]), poll)]
+        for low, high, integer in polled(zip(lower, upper, items(data["integer"]), strict=True), poll):
             require(type(integer) is bool, "'integer' must hold true or false")
             require(not integer or Fraction not in (type(low), type(high)), "an integer's bound is not whole")
         self.domains = domains = Domains(lower, upper, data["integer"])
+        domains.poll = poll
         self.is_empty = True
         listed = [
-            (domains.variable(variable), integers(values)) for variable, values in items(data["values"])
+            (domains.variable(variable), integers(values))
+            for variable, values in polled(items(data["values"]), poll)
         ]
         with suppress(Empty):
             for variable, values in listed:
@@ -71,6 +74,7 @@ class Model:
         self.integral = self.total.denominator == 1 and self.total.is_discrete(domains)
 
     def _read_constraint(self, fields: Any) -> Constraint:
+        self.domains.poll()
         require(fields["kind"] in KINDS, "a constraint is of an unknown kind")
         return KINDS[fields["kind"]](fields, self.domains)
 
@@ -86,10 +90,11 @@ class Model:
         domains, worst = self.domains, 0
         require(len(items(values)) == len(domains.lower), "the solution must give each variable a value")
         require(not self.is_empty, "the model has an empty domain, and so no solution")
-        for variable, value in enumerate(values):
+        for variable, value in polled(enumerate(values), domains.poll):
             whole = type(number(value)) is int or not domains.integer[variable]
             require(whole and domains.contains(variable, value), f"variable {variable} is outside its domain")
         for position, constraint in enumerate(self.constraints):
+            domains.poll()
             if isinstance(constraint, Linear) and not constraint.total.is_discrete(domains):
                 parts: list[Any] = constraint.total.parts(values)
                 size = Fraction(sum(abs(part) for part in parts), constraint.total.denominator)

@@ -7,9 +7,11 @@ import json
 import math
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, BinaryIO
+
+from dbs_check.budget import Budget
 
 Exact = int | Fraction
 Bound = Any
@@ -36,27 +38,33 @@ def require(holds: object, complaint: str) -> None:
 class _Counted:
     """Counts the bytes read, which a pipe cannot tell."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self.file, self.count = file, 0
+    def __init__(self, file: BinaryIO, budget: Budget) -> None:
+        self.file, self.budget = file, budget
 
     def read(self, size: int) -> bytes:
         data = self.file.read(size)
-        self.count += len(data)
+        self.budget.bytes_read += len(data)
+        self.budget.poll()
         return data
 
 
-def records(file: BinaryIO) -> Iterator[Any]:
-    source: Any = _Counted(file)
+def records(file: BinaryIO, budget: Budget) -> Iterator[Any]:
+    source: Any = _Counted(file, budget)
+    decoder = _decoder(budget.poll)
     expanded = 0
     with gzip.GzipFile(fileobj=source, mode="rb") as stream:
         line = bytearray()
         while piece := _read_piece(stream):
             expanded += len(piece)
-            require(expanded <= FREE_BYTES + LARGEST_EXPANSION * source.count, "the file expands too far")
+            require(
+                expanded <= FREE_BYTES + LARGEST_EXPANSION * budget.bytes_read, "the file expands too far"
+            )
             line += piece
             require(len(line) <= LONGEST_LINE, "the line is too long")
             if piece.endswith(b"\n"):
-                yield parse(line)
+                if len(line) > 2**20:
+                    budget.reserve(_parsed_size(line))
+                yield parse(line, decoder)
                 line.clear()
         require(not line, "the file is cut off")
 
@@ -70,9 +78,14 @@ def _read_piece(stream: gzip.GzipFile) -> bytes:
         raise Rejected("the file is damaged, or is no certificate") from None
 
 
-def parse(line: bytes | bytearray) -> Any:
+def _parsed_size(line: bytearray) -> int:
+    """About the least memory that parsing takes. Only decimals poll on the way."""
+    return len(line) + 8 * line.count(b",") + 64 * (line.count(b"[") + line.count(b"{"))
+
+
+def parse(line: bytes | bytearray, decoder: json.JSONDecoder | None = None) -> Any:
     require(b"0" * (MOST_DIGITS + 1) not in line.translate(_DIGITS_TO_ZERO), "a number has too many digits")
-    return _DECODER.decode(line.decode("ascii"))
+    return (decoder or _decoder(lambda: None)).decode(line.decode("ascii"))
 
 
 def _decimal(text: str) -> Exact:
@@ -84,7 +97,12 @@ def _no_constant(text: str) -> None:
     raise Rejected(f"{text} is not a number")
 
 
-_DECODER = json.JSONDecoder(parse_float=_decimal, parse_constant=_no_constant)
+def _decoder(poll: Callable[[], None]) -> json.JSONDecoder:
+    def decimal(text: str) -> Exact:
+        poll()
+        return _decimal(text)
+
+    return json.JSONDecoder(parse_float=decimal, parse_constant=_no_constant)
 
 
 def simplest(value: Fraction) -> Exact:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from dbs_check.budget import polled
 from dbs_check.domains import Domains, Empty
 from dbs_check.reading import Bound, Exact, index, integer, items, number, require
 
@@ -26,22 +27,36 @@ class Sum:
     denominator: int = 1
 
     @staticmethod
-    def of(terms: Sequence[tuple[int, Exact]], lookups: Sequence[tuple[int, int, list[Any]]] = ()) -> Sum:
+    def of(
+        terms: Sequence[tuple[int, Exact]],
+        lookups: Sequence[tuple[int, int, list[Any]]] = (),
+        poll: Callable[[], None] = lambda: None,
+    ) -> Sum:
         denominators = {entry.denominator for _, _, table in lookups for entry in table}
         scale = math.lcm(*denominators, *{coefficient.denominator for _, coefficient in terms})
         if scale > 1:
-            lookups = [(x, first, [int(entry * scale) for entry in table]) for x, first, table in lookups]
-        return Sum([(x, int(coefficient * scale)) for x, coefficient in terms], list(lookups), scale)
+            lookups = [
+                (x, first, [int(entry * scale) for entry in polled(table, poll)])
+                for x, first, table in lookups
+            ]
+        return Sum(
+            [(x, int(coefficient * scale)) for x, coefficient in polled(terms, poll)], list(lookups), scale
+        )
 
     @staticmethod
     def read(data: Any, domains: Domains) -> Sum:
-        variables = [index(x, len(domains.lower), "variable") for x in items(data["variables"])]
+        variables = [
+            index(x, len(domains.lower), "variable") for x in polled(items(data["variables"]), domains.poll)
+        ]
         terms = list(zip(variables, map(number, items(data["coefficients"])), strict=True))
-        lookups = [(domains.variable(x), integer(first), table) for x, first, table in items(data["lookups"])]
-        for variable, _, table in lookups:
+        lookups = [
+            (domains.variable(x), integer(first), table)
+            for x, first, table in polled(items(data["lookups"]), domains.poll)
+        ]
+        for variable, _, table in polled(lookups, domains.poll):
             require(set(map(type, items(table))) <= {int, Fraction}, "a lookup's table must hold numbers")
             require(domains.size(variable) <= LARGEST_LOOKUP_DOMAIN, "a lookup's domain is too large")
-        return Sum.of(terms, lookups)
+        return Sum.of(terms, lookups, domains.poll)
 
     def parts(self, values: Sequence[Any]) -> list[Exact]:
         """The value of each term and lookup, times the denominator."""
@@ -68,6 +83,7 @@ class Weights:
 
     def table(self, variable: int) -> dict[int, int]:
         if variable not in self.tables:
+            self.domains.poll()
             self.tables[variable] = dict.fromkeys(self.domains.values(variable), 0)
         return self.tables[variable]
 

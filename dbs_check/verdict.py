@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 import os
-import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from dbs_check.budget import Budget, Exhausted
+from dbs_check.exact_solution import exact_solution
 from dbs_check.model import Model
+from dbs_check.rays import check_ray
 from dbs_check.reading import Bound, Exact, Rejected, fraction, items, records, require, simplest
 from dbs_check.tree import OBJECTIVE, Tree
 
-FORMAT, VERSION = "dbs-certificate", 1
+FORMAT, VERSIONS = "dbs-certificate", (1, 2)
+NEARLY_FEASIBLE = "nearly feasible"
 STEPS = ("segment", "row", "up", "down", "propagate", "duals", "paths", "branch", "close")
 RELATIVE_GAP = Fraction(1, 10**6)
 """For an objective that is not an integer, optimal means this near, relative to the objective or to 0.01."""
@@ -23,7 +26,6 @@ _MALFORMED = (
     ArithmeticError,
     AttributeError,
     LookupError,
-    MemoryError,
     RecursionError,
     TypeError,
     ValueError,
@@ -35,11 +37,14 @@ class Verdict:
     """What was verified, exactly and in the user's objective.
 
     Attributes:
-        status: "optimal", "infeasible", "feasible" or "unknown".
-        objective: That of the solution, which was found feasible.
+        status: "optimal", "infeasible", "unbounded", "feasible" or "unknown". It is "nearly feasible" if the
+            solution misses rows by a tolerance and was not repaired: then only `bound` is proved.
+        objective: That of the solution. An unbounded model has none.
         bound: No solution is better than this.
-        violation: The most by which the solution misses a row with continuous variables.
+        violation: The most by which a nearly feasible solution misses a row; otherwise zero.
         nodes: The size of the tree that the checker needed.
+        solution: A value for each variable of the certificate's model.
+        repaired: Whether its continuous values were solved for, since the certificate's needed a tolerance.
     """
 
     status: str
@@ -47,6 +52,8 @@ class Verdict:
     bound: Exact | None
     violation: Exact = 0
     nodes: int = 0
+    solution: tuple[Exact, ...] | None = field(default=None, repr=False, compare=False)
+    repaired: bool = False
 
 
 class BoundNotVerified(Rejected):
@@ -58,21 +65,33 @@ class BoundNotVerified(Rejected):
 
 
 def check(
-    path: str | os.PathLike[str], *, stated_model: Any = None, time_limit: float | None = None
+    path: str | os.PathLike[str],
+    *,
+    stated_model: Any = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
 ) -> Verdict:
     """Verify a certificate's claim, or raise `Rejected` with the line, node and rule at fault.
 
     Args:
         stated_model: For `dbs check --instance`: what the second line must be, as `reading.parse` gives it.
         time_limit: Seconds after which to give up and reject.
+        memory_limit: The same for megabytes. By default 512, plus 200 times the part of the file read so far.
 
     Raises:
         OSError: The file cannot be read.
     """
-    checker = _Checker(math.inf if time_limit is None else time.monotonic() + time_limit)
+    budget = Budget(time_limit, memory_limit)
+    checker = _Checker(budget)
     with open(path, "rb") as file:
         try:
-            return checker.run(records(file), stated_model)
+            return checker.run(records(file, budget), stated_model)
+        except Exhausted as error:
+            checker.rule = error.args[0]
+            reason = f"{checker.place()}: {error.args[1]}"
+        except MemoryError:
+            checker.tree, checker.rule = None, "memory limit"
+            reason = "the system has no more memory for it"
         except (Rejected, *_MALFORMED) as error:
             fault = error if isinstance(error, Rejected) else f"malformed ({type(error).__name__})"
             reason = f"{checker.place()}: {fault}"
@@ -84,8 +103,8 @@ def check(
 
 
 class _Checker:
-    def __init__(self, deadline: float) -> None:
-        self.deadline = deadline
+    def __init__(self, budget: Budget) -> None:
+        self.poll = budget.poll
         self.line, self.rule = 1, "format"
         self.tree: Tree | None = None
         self.verdict = Verdict(status="unknown", objective=None, bound=None)
@@ -102,11 +121,6 @@ class _Checker:
             f"line {self.line}, node {_name([node.label for node in self.tree.path[1:]])}, rule {self.rule}"
         )
 
-    def poll(self) -> None:
-        if time.monotonic() > self.deadline:
-            self.rule = "time limit"
-            raise Rejected("out of time")
-
     def _next(self, lines: Iterator[Any], line: int, rule: str) -> Any:
         self.line, self.rule = line, rule
         record = next(lines, None)
@@ -116,9 +130,9 @@ class _Checker:
     def run(self, lines: Iterator[Any], expected: Any) -> Verdict:
         header = self._next(lines, 1, "format")
         require(isinstance(header, dict) and header.get("format") == FORMAT, "this is no certificate")
-        require(header["version"] == VERSION, f"this checker reads only version {VERSION}")
+        require(header["version"] in VERSIONS, f"this checker reads only versions up to {VERSIONS[-1]}")
         data = self._next(lines, 2, "model")
-        model = Model(data)
+        model = Model(data, self.poll)
         require(expected is None or data == expected, "the certificate is about another model")
         claim = self._next(lines, 3, "solution")
         total = self._check_solution(model, claim)
@@ -128,6 +142,13 @@ class _Checker:
         if model.integral and cutoff != math.inf:
             cutoff = math.floor(cutoff)
         require(needed <= cutoff + model.integral, "the bound lies beyond the cutoff")
+        if claim["status"] == "unbounded":
+            self.rule = "ray"
+            require(header["version"] >= 2, "version 1 has no rays")
+            check_ray(model, claim["solution"], claim["ray"])
+        if self.verdict.violation:
+            self.rule = "solution"
+            self._repair_solution(model, _ceiling(model, claim["status"], total, needed))
         self.tree = tree = Tree(model, cutoff, self.poll)
         while (step := items(self._next(lines, self.line + 1, "format"))) != ["end"]:
             require(step[0] in STEPS, "the step is unknown")
@@ -137,20 +158,29 @@ class _Checker:
         require(not any(True for _ in lines), "there is more after the end")
         self._check_bound(tree, needed)
         bound = None if claim["bound"] is None else simplest(fraction(claim["bound"]))
-        return replace(self.verdict, status=claim["status"], bound=bound, nodes=tree.node_count)
+        status = NEARLY_FEASIBLE if self.verdict.violation else claim["status"]
+        objective = None if status == "unbounded" else self.verdict.objective
+        return replace(self.verdict, status=status, objective=objective, bound=bound, nodes=tree.node_count)
 
     def _check_solution(self, model: Model, claim: Any) -> Bound:
         """Its total, which is infinite if there is no solution."""
-        solution, objective = claim["solution"], None
-        total: Bound = math.inf
+        solution = claim["solution"]
         if solution is not None:
-            violation = model.check_solution(solution)
-            total = model.total.at(solution)
-            objective = simplest(total * model.factor + model.constant) if model.has_objective else None
-            self.verdict = Verdict(status="feasible", objective=objective, bound=None, violation=violation)
+            self.verdict = _verdict_on(model, solution)
         claimed = None if claim["objective"] is None else fraction(claim["objective"])
-        require(claimed == objective, "the solution does not have the objective claimed")
-        return total
+        require(claimed == self.verdict.objective, "the solution does not have the objective claimed")
+        return math.inf if solution is None else model.total.at(solution)
+
+    def _repair_solution(self, model: Model, ceiling: Bound) -> None:
+        """Only continuous values change, on which no ray depends."""
+        assert self.verdict.solution is not None
+        solution = exact_solution(model, self.verdict.solution, ceiling)
+        if (
+            solution is not None
+            and model.total.at(solution) <= ceiling
+            and all(c.holds(solution) for c in model.constraints)
+        ):
+            self.verdict = replace(_verdict_on(model, solution), repaired=True)
 
     def _check_bound(self, tree: Tree, needed: Bound) -> None:
         self.rule = "bound"
@@ -164,21 +194,48 @@ class _Checker:
         )
 
 
+def _verdict_on(model: Model, solution: Any) -> Verdict:
+    """What a solution shows by itself."""
+    violation = model.check_solution(solution)
+    objective = simplest(model.total.at(solution) * model.factor + model.constant)
+    return Verdict(
+        status=NEARLY_FEASIBLE if violation else "feasible",
+        objective=objective if model.has_objective else None,
+        bound=None,
+        violation=violation,
+        solution=tuple(solution),
+    )
+
+
+def _gap(model: Model, total: Exact) -> Exact:
+    """How far below an optimal total its bound may be."""
+    size = max(abs(total * model.factor + model.constant), Fraction(1, 100))
+    return 0 if model.integral else RELATIVE_GAP * size / abs(model.factor)
+
+
+def _ceiling(model: Model, status: str, total: Exact, bound: Bound) -> Bound:
+    """The greatest total at which a repaired solution still bears the claim out."""
+    if status == "optimal":
+        # The gap is relative to the new objective, which may be that much nearer to zero.
+        return max(total, bound + _gap(model, total) * (1 - RELATIVE_GAP))
+    return math.inf if status == "unbounded" else total + _gap(model, total) + abs(Fraction(total, 10**9))
+
+
 def _needed_bound(model: Model, claim: Any, total: Bound) -> Bound:
     """The bound on the model's total from which the claim follows."""
     status, has_solution = claim["status"], total != math.inf
-    fitting = ("optimal", "feasible") if has_solution else ("infeasible", "unknown")
+    fitting = ("optimal", "feasible", "unbounded") if has_solution else ("infeasible", "unknown")
     require(status in fitting, "the status does not fit the presence or absence of a solution")
     if claim["bound"] is None:
         require(status != "optimal", "an optimum needs a bound")
         return math.inf if status == "infeasible" else -math.inf
-    require(model.has_objective and status != "infeasible", "there is no objective to bound")
+    require(
+        model.has_objective and status not in ("infeasible", "unbounded"), "there is no objective to bound"
+    )
     bound = (fraction(claim["bound"]) - model.constant) / model.factor
     require(bound <= total, "the bound is beyond the solution")
     if status == "optimal":
-        size = max(abs(total * model.factor + model.constant), Fraction(1, 100))
-        allowed = 0 if model.integral else RELATIVE_GAP * size / abs(model.factor)
-        require(total - bound <= allowed, "the bound is too far from the objective")
+        require(total - bound <= _gap(model, total), "the bound is too far from the objective")
     return bound
 
 

@@ -144,7 +144,14 @@ def solve(
         check_certifiable(monitor.flat, strategy, proof)
         with closing(Spool(proof)) as spool:
             result = run(monitor, strategy, settings, start, spool.add)
-            assemble(proof, monitor.flat, monitor.incumbent, spool, bound=monitor.bound)
+            assemble(
+                proof,
+                monitor.flat,
+                monitor.incumbent,
+                spool,
+                bound=monitor.bound,
+                unbounded=monitor.unbounded,
+            )
         return result
     return run(monitor, strategy, settings, start)
 

@@ -119,7 +119,14 @@ class Keeper:
     def certify(self) -> None:
         monitor = self.monitor
         if self.proof is not None and self._steps is not None:
-            assemble(self.proof, monitor.flat, monitor.incumbent, self._steps, bound=monitor.bound)
+            assemble(
+                self.proof,
+                monitor.flat,
+                monitor.incumbent,
+                self._steps,
+                bound=monitor.bound,
+                unbounded=monitor.unbounded,
+            )
 
     def close(self) -> None:
         if isinstance(self._steps, Spool):

@@ -13,7 +13,8 @@ from typing import Any
 
 from branching import DBS, IterativeBroadening, Labelling
 from hybrid import files
-from hybrid.engine.incumbent import Incumbent
+from hybrid.engine.incumbent import RELATIVE_TOLERANCE, Incumbent
+from hybrid.engine.rays import improving_ray
 from hybrid.errors import ModelError
 from hybrid.files import FilePath
 from hybrid.flat import FlatModel, LinearSum, Number, Values
@@ -22,7 +23,9 @@ from hybrid.model import Model
 from hybrid.proof.segment import compressed, line
 from hybrid.serial import model_to_data
 
-HEADER = {"format": "dbs-certificate", "version": 1}
+HEADER = {"format": "dbs-certificate", "version": 2}
+_MOST_DIGITS = 400
+"""The format's limit on a number."""
 CERTIFIED_KINDS = frozenset(
     {"linear", "not_equal", "element", "extremum", "product"}
     | {"alldifferent", "inverse", "table", "cumulative", "circuit", "time_windows"}
@@ -63,15 +66,24 @@ class Spool:
 
 
 def assemble(
-    path: FilePath, flat: FlatModel, incumbent: Incumbent, segments: Iterable[bytes], *, bound: float
+    path: FilePath,
+    flat: FlatModel,
+    incumbent: Incumbent,
+    segments: Iterable[bytes],
+    *,
+    bound: float,
+    unbounded: bool = False,
 ) -> None:
     """Write a certificate, atomically.
 
     Args:
         segments: Their bytes in order, in pieces of any size.
         bound: What they prove of the solutions within the incumbent's cutoff: `Monitor.bound`.
+        unbounded: Whether the run ended because the incumbent has an improving ray.
     """
     claim = _claim(flat, incumbent, bound)
+    if unbounded and incumbent.values is not None and (ray := _whole_ray(flat, incumbent.values)):
+        claim.update(status="unbounded", bound=None, cutoff=None, ray=ray)
     needs_steps = claim["bound"] is not None or claim["status"] == "infeasible"
     start = compressed(line(HEADER) + _model_line(flat) + line(claim))
     files.write(path, chain([start], segments if needs_steps else [], [compressed(line(["end"]))]))
@@ -93,7 +105,7 @@ def _model_line(flat: FlatModel) -> str:
 
 def _claim(flat: FlatModel, incumbent: Incumbent, bound: float) -> dict[str, Any]:
     objective, values, proved = flat.objective, incumbent.values, incumbent.is_proved_by(bound)
-    claim: dict[str, Any] = dict.fromkeys(["status", "objective", "bound", "cutoff", "solution"])
+    claim: dict[str, Any] = dict.fromkeys(["status", "objective", "bound", "cutoff", "solution", "ray"])
     if values is None:
         claim["status"] = "infeasible" if proved else "unknown"
     else:
@@ -101,20 +113,41 @@ def _claim(flat: FlatModel, incumbent: Incumbent, bound: float) -> dict[str, Any
     if objective is None or claim["status"] == "infeasible":
         return claim
     bounds: list[Fraction] = []
-    if values is not None:
-        total, room = _exact_total(objective.total, values), incumbent.objective - incumbent.cutoff
-        cutoff = total - 1 if objective.integral else min(_just_below(incumbent.cutoff, room / 5), total)
-        claim.update(objective=str(total * objective.factor + objective.constant), cutoff=str(cutoff))
-        bounds.append(total if objective.integral else cutoff)
     if math.isfinite(bound):
-        bounds.append(
-            Fraction(math.ceil(bound))
-            if objective.integral
-            else _just_below(bound, 1e-9 * abs(bound) + 1e-11)
-        )
+        margin = 1e-9 * abs(bound) + 1e-11
+        bounds.append(Fraction(math.ceil(bound)) if objective.integral else _just_below(bound, margin))
+    if values is not None:
+        total = _exact_total(objective.total, values)
+        value = total * objective.factor + objective.constant
+        if objective.integral:
+            cutoff = total - 1
+            bounds.append(total)
+        else:
+            cutoff = min(_just_below(incumbent.cutoff, (incumbent.objective - incumbent.cutoff) / 5), total)
+            bounds.append(cutoff)
+            if proved:
+                # The margins go by the total, and optimality by the objective, in which a constant may cancel it.
+                gap = Fraction(str(RELATIVE_TOLERANCE)) * max(abs(value), Fraction(1, 100))
+                least, most = (
+                    total - gap / abs(objective.factor),
+                    min(Fraction(min(bound, incumbent.cutoff)), total),
+                )
+                if most < least:
+                    claim["status"] = "feasible"  # doubles are too coarse for this gap
+                elif min(bounds) < (nearer := least + (most - least) / 4):
+                    cutoff, bounds = max(cutoff, nearer), [nearer]
+        claim.update(objective=str(value), cutoff=str(cutoff))
     if bound > -math.inf:
         claim["bound"] = str(min(bounds) * objective.factor + objective.constant)
     return claim
+
+
+def _whole_ray(flat: FlatModel, values: Values) -> list[tuple[int, int]]:
+    """Pairs of a variable and its step. The ray is found again, since a checkpoint does not keep it."""
+    ray = improving_ray(flat, values, lambda: math.inf) or {}
+    scale = math.lcm(*(step.denominator for step in ray.values()))
+    steps = [(variable, int(step * scale)) for variable, step in sorted(ray.items()) if step]
+    return steps if all(abs(step) < 10**_MOST_DIGITS for _, step in steps) else []
 
 
 def _just_below(value: float, margin: float) -> Fraction:

@@ -36,7 +36,7 @@ def test_the_sample_is_the_one_in_the_docs():
 TEXTS = {
     "no json": (b"NAME: berlin52\n", "line 1.*malformed"),
     "no header": (b"[1]\n", "no certificate"),
-    "later version": (SAMPLE.replace(b'"version":1', b'"version":2'), "only version 1"),
+    "later version": (SAMPLE.replace(b'"version":1', b'"version":3'), "only versions up to 2"),
     "no text": (HEADER + b"\xff\xfe\n", "line 2.*malformed"),
     "deep nesting": (HEADER + b"[" * 200_000 + b"\n", "malformed"),
     "long number": (HEADER + b"[" + b"12" * 100_000 + b"]\n", "too many digits"),

@@ -218,7 +218,7 @@ def test_huge_values_buy_no_tolerance(rejected, tmp_path):
     # A large side still earns the tolerance that doubles need.
     claim = {"status": "feasible", "objective": "0", "bound": None, "solution": [10**15 / 3]}
     records = by_hand([0], [None], [([3], 10**15, None)], [0], claim, [], integer=[False])
-    assert dbs_check.check(write(tmp_path / "large.proof", records)).violation == Fraction(1, 10)
+    assert dbs_check.check(write(tmp_path / "large.proof", records)).solution == (Fraction(10**15, 3),)
 
 
 def test_a_branching_on_a_continuous_variable(rejected):

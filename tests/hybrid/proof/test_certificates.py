@@ -198,12 +198,13 @@ def test_unbounded_integers(path):
     assert certify(model, path, heuristics=False)[1].objective == 8
 
 
-def test_a_solution_states_the_tolerance_that_it_needs(path):
+def test_a_solution_that_no_double_can_hold_is_repaired(path):
     model = hybrid.Model()
     x, y = model.float_var(0, 1), model.float_var(0, 0)
     model.add(3 * x + y == 1)
     model.minimize(x)
-    assert 0 < certify(model, path)[1].violation < 1e-9
+    verdict = certify(model, path)[1]
+    assert (3 * verdict.objective, verdict.violation, verdict.repaired) == (1, 0, True)
 
 
 def test_segments_stand_alone(path):
