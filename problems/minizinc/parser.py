@@ -125,7 +125,8 @@ class _Parser:
         notes = {note.name: note.arguments for note in self.annotations()}
         if name in self.names:
             raise self.text.error(f"{quote(name)} is declared twice", line)
-        if varying and kind == "set":
+        # The compiler turns set variables into Booleans, but leaves an array of none as it is.
+        if varying and kind == "set" and length != 0:
             cause = f"set variables such as {quote(name)} are not supported: compile with --solver dbs"
             raise self.text.error(cause, line)
         terms: list[Term] = []
@@ -145,7 +146,7 @@ class _Parser:
         self.names[name] = terms[0] if length is None else terms
         if kind != "set" and length is None and "output_var" in notes:
             self.program.outputs.append(Output(name, kind, terms, None))
-        elif kind != "set" and length is not None and "output_array" in notes:
+        elif (kind != "set" or not terms) and length is not None and "output_array" in notes:
             index_sets = self.index_sets(notes["output_array"], length, line)
             self.program.outputs.append(Output(name, kind, terms, index_sets))
 

@@ -86,6 +86,33 @@ def test_globals_at_their_edges(minizinc):
 
 
 @needs_minizinc
+def test_empty_arrays_of_sets(minizinc):
+    model = """array[1..0] of var set of 1..2: teams; array[1..0, 1..2] of var set of 1..2: rounds;
+        var 1..3: x; solve satisfy;"""
+    solutions, marker = answer(minizinc("dbs", model, "-a", "--output-mode", "json"))
+    assert (solutions, marker) == ([{"teams": [], "rounds": [], "x": x} for x in (1, 2, 3)], "==========")
+
+
+@needs_minizinc
+def test_the_builtins_that_we_take_over_can_be_reified(minizinc):
+    tests = {
+        "float_in(x, 0.5, 2.5)": lambda x, y: 1 <= x <= 2,
+        "float_dom(x, [-0.5, 0.5, 2.5, 3.5])": lambda x, y: x in (0, 3),
+        "array_int_maximum(x, [y, 1, 2])": lambda x, y: x == max(y, 2),
+        "array_int_minimum(x, [y, 1, 2])": lambda x, y: x == min(y, 1),
+        "array_float_maximum(x, [y, 1.0, 2.0])": lambda x, y: x == max(y, 2),
+        "array_float_minimum(x, [y, 1.0, 2.0])": lambda x, y: x == min(y, 1),
+        "int_pow_fixed(x, 3, y)": lambda x, y: x**3 == y,
+    }
+    model = f"""var 0..3: x; var 0..3: y; array[1..{len(tests)}] of var bool: b;
+        constraint b = [{", ".join(tests)}]; solve satisfy;"""
+    solutions, _ = answer(minizinc("dbs", model, "-a", "--output-mode", "json"))
+    assert sorted((each["x"], each["y"], each["b"]) for each in solutions) == [
+        (x, y, [holds(x, y) for holds in tests.values()]) for x in range(4) for y in range(4)
+    ]
+
+
+@needs_minizinc
 def test_the_standard_flags_are_passed_on(minizinc):
     process = minizinc("dbs", MODELS / "queens.mzn", "-n", "3", "-f", "-s", "-r", "7", "-t", "100000")
     assert process.stdout.count("----------") == 3 and "%%%mzn-stat: solutions=3\n" in process.stdout
