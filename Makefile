@@ -3,13 +3,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST_FLAGS ?= -q -n auto
 
-.PHONY: demo test lint build clean
+.PHONY: demo test test-oldest lint build clean
 
 demo: build
 	$(BIN)/python examples/capitals.py
 
 test: .venv/.dev build
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+# In a fresh copy, since it also compiles with the oldest tools.
+test-oldest:
+	rm -rf build/oldest && mkdir -p build/oldest
+	git ls-files -z --cached --others --exclude-standard | tar -c --null -T - -f - | tar -x -C build/oldest -f -
+	$(PYTHON) tests/support/oldest.py > build/oldest/constraints.txt
+	PIP_CONSTRAINT=constraints.txt $(MAKE) -C build/oldest test
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -22,11 +29,12 @@ build: .venv/.installed
 
 .venv/.tools:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=24" "setuptools>=77" "Cython>=3.1"
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=24" "setuptools>=77.0.3" "Cython>=3.1"
 	touch $@
 
+# setuptools announces every editable installation with a warning, which names no fault.
 .venv/.installed: pyproject.toml .venv/.tools
-	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	PYTHONWARNINGS="ignore:Editable installation" $(BIN)/python -m pip install --quiet --no-build-isolation --editable .
 	touch $@
 
 # The extras' packages only: installing the project again would compile everything again.

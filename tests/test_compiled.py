@@ -27,7 +27,7 @@ def test_without_the_compiled_modules_the_import_says_so(tmp_path):
         ignored = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
         shutil.copytree(ROOT / package, tmp_path / package, ignore=ignored)
     run = subprocess.run(
-        [sys.executable, "-c", "import hybrid"], cwd=tmp_path, capture_output=True, text=True
+        [sys.executable, "-c", "import hybrid"], cwd=tmp_path, capture_output=True, text=True, timeout=60
     )
     assert run.returncode == 1
     assert "compiled modules of hybrid-dbs are missing" in run.stderr

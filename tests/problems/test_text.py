@@ -84,7 +84,9 @@ def test_a_hash_in_a_real_name_is_no_instance_number(read, save):
 def test_reading_does_not_load_a_solver(save):
     paths = [str(save(name, text)) for name, (text, _) in SAMPLES.items()]
     script = "import sys, problems; list(map(problems.read, sys.argv[1:])); print(*sys.modules)"
-    run = subprocess.run([sys.executable, "-c", script, *paths], capture_output=True, text=True, check=True)
+    run = subprocess.run(
+        [sys.executable, "-c", script, *paths], capture_output=True, text=True, check=True, timeout=60
+    )
     assert not {"highspy", "pyscipopt", "matplotlib", "networkx"} & set(run.stdout.split())
 
 

@@ -26,7 +26,7 @@ def start():
     yield run
     for process in started:
         process.kill()
-        process.wait()
+        process.wait(timeout=30)
 
 
 @pytest.fixture
@@ -80,11 +80,13 @@ def test_a_closed_pipe_is_quiet_and_loses_no_file(start, save, tmp_path):
 def test_solving_imports_only_the_family_in_use(save):
     script = "import sys; from problems.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", script, "solve", save("box.tsp", TSPLIB)]
-    loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+    loaded = set(
+        subprocess.run(command, capture_output=True, text=True, check=True, timeout=60).stdout.split()
+    )
     assert "problems.tours" in loaded
     assert not loaded & {"problems.mip", "problems.report", "matplotlib", "networkx", "pyscipopt", "dask"}
 
 
 def test_a_dash_reads_standard_input(start):
-    out, _ = start("solve", "-", "--json", stdin=subprocess.PIPE).communicate(TSPLIB.encode())
+    out, _ = start("solve", "-", "--json", stdin=subprocess.PIPE).communicate(TSPLIB.encode(), timeout=60)
     assert json.loads(out)["objective"] == 140
