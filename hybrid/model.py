@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -10,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hybrid.errors import ModelError
-from hybrid.exact import LARGEST, bound, ceiling, finite_size, floor, tolerance, whole
+from hybrid.exact import LARGEST, bound, ceiling, finite_size, floor, tolerance, whole, widened
 from hybrid.expressions import All, Constraint, Expression, ExpressionArray, Operand, Variable
-from hybrid.expressions.arrays import leaves
-from hybrid.expressions.core import Known, as_expression, check_size, evaluate
+from hybrid.expressions.arguments import constraint_leaves, unlabelled
+from hybrid.expressions.core import Known, as_expression, check_size, evaluate, is_array
 from hybrid.expressions.logic import Implication, as_constraint
 
 if TYPE_CHECKING:
@@ -59,7 +60,8 @@ class Model:
         low, high = ceiling(low), floor(high)
         listed = None
         if values is not None:
-            listed = sorted({v for v in (whole(value, "a value") for value in values) if low <= v <= high})
+            given = (whole(value, "a value") for value in unlabelled(values))
+            listed = sorted({v for v in given if low <= v <= high})
             low, high = (listed[0], listed[-1]) if listed else (1, 0)
             if len(listed) > high - low:
                 listed = None
@@ -88,7 +90,7 @@ class Model:
         name: str | None = None,
     ) -> ExpressionArray:
         """An array of `int_var`. The bounds may be arrays too."""
-        listed = None if values is None else list(values)
+        listed = None if values is None else list(unlabelled(values))
         return _array(
             shape,
             lower,
@@ -130,11 +132,19 @@ class Model:
         """Require a constraint, or each of a collection.
 
         With `only_if`, it is required only in solutions where that condition holds (or all of those
-        conditions); it may hold or not in the others.
+        conditions); it may hold or not in the others. To give each constraint of an array its own condition,
+        add `conditions.implies(constraints)`.
         """
-        added = [as_constraint(item) for item in leaves(constraint)]
+        added = [as_constraint(item) for item in constraint_leaves(constraint)]
         if only_if is not None:
-            conditions = [as_constraint(item) for item in leaves(only_if)]
+            conditions = [as_constraint(item) for item in constraint_leaves(only_if)]
+            if _look_paired(len(added), len(conditions), is_array(only_if)):
+                warnings.warn(
+                    f"only_if requires these {len(added)} constraints only where all {len(conditions)} conditions "
+                    "hold. For one condition each, write m.add(conditions.implies(constraints)); if all are "
+                    "meant, write only_if=hybrid.All(conditions)",
+                    stacklevel=2,
+                )
             condition = conditions[0] if len(conditions) == 1 else All(conditions)
             added = [Implication(condition, item) for item in added]
         for item in added:
@@ -176,6 +186,13 @@ class Model:
         return all(evaluate(constraint, values, known) for constraint in required)
 
 
+def _look_paired(constraints: int, conditions: int, broadcasts: bool) -> bool:
+    """Whether there are several conditions, and one for each constraint or for each row of them."""
+    return 1 < conditions <= constraints and (
+        constraints % conditions == 0 if broadcasts else constraints == conditions
+    )
+
+
 def _allows(variable: Variable, value: float) -> bool:
     if not math.isfinite(value):
         return False
@@ -193,6 +210,11 @@ def _bounds(lower: object, upper: object) -> tuple[Any, Any]:
     return (1, 0) if low == math.inf or high == -math.inf else (low, high)
 
 
+def _limits(given: Any) -> Any:
+    is_numpy = is_array(given) or isinstance(given, np.floating)
+    return np.array(widened(np.asarray(unlabelled(given))) if is_numpy else given, object)
+
+
 def _array(
     shape: Shape,
     lower: ArrayLike | None,
@@ -202,7 +224,7 @@ def _array(
 ) -> ExpressionArray:
     try:
         array = np.empty(shape, object)
-        lows, highs = (np.broadcast_to(np.array(limit, object), array.shape) for limit in (lower, upper))
+        lows, highs = (np.broadcast_to(_limits(limit), array.shape) for limit in (lower, upper))
     except ValueError as error:
         raise ModelError(f"cannot make variables of shape {shape} with these bounds: {error}") from None
     for position in np.ndindex(array.shape):

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from hybrid.errors import ModelError
 from hybrid.expressions import Expression, as_expression
+from hybrid.expressions.arguments import unlabelled
+from hybrid.expressions.core import is_array
 
 if TYPE_CHECKING:
     import networkx
@@ -101,7 +103,7 @@ class Statistics:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Solution:
-    """Index it with a variable, an expression, or an array or list of them. `values` goes by variable number."""
+    """Index it with a variable, an expression, or an array, frame or list of them. `values` goes by `index`."""
 
     values: Sequence[int | float] | None
     objective: int | float | None = None
@@ -116,8 +118,8 @@ class Solution:
     def __getitem__(self, item: Any) -> Any:
         if self.values is None:
             raise ModelError("there is no solution to read: look at the status first")
-        if isinstance(item, np.ndarray | Sequence) and not isinstance(item, str):
-            return np.array([self[part] for part in item])
+        if is_array(item) or (isinstance(item, Sequence) and not isinstance(item, str)):
+            return np.array([self[part] for part in unlabelled(item)])
         expression = as_expression(item)
         if None not in (self.model, expression.model) and expression.model is not self.model:
             raise ModelError(f"{expression!r} belongs to another model")

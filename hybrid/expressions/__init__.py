@@ -1,6 +1,7 @@
 """What users write: variables, and the sums, comparisons and formulas that operators build from them."""
 
-from hybrid.expressions.arrays import ExpressionArray, expression_list
+from hybrid.expressions.arguments import expression_list
+from hybrid.expressions.arrays import ExpressionArray
 from hybrid.expressions.core import Constant, Expression, Operand, Variable, as_expression
 from hybrid.expressions.logic import All, Any, Comparison, Constraint, Not, as_constraint
 from hybrid.expressions.sums import Sum

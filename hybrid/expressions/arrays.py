@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from hybrid.exact import widened
-from hybrid.expressions.core import Expression, as_expression
+from hybrid.expressions.arguments import unlabelled
+from hybrid.expressions.core import Expression
+from hybrid.expressions.logic import Implication, as_constraint
 
 _COMPARISONS = {np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal}
 
@@ -19,6 +20,8 @@ class ExpressionArray(np.ndarray[Any, np.dtype[Any]]):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if ufunc in _COMPARISONS:
             options["dtype"] = object
+            # pandas would take over, and it can only answer with True or False.
+            inputs = tuple(map(unlabelled, inputs))
         if "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
         return _wrapped(getattr(ufunc, method)(*map(_base_array, inputs), **options))
@@ -36,6 +39,11 @@ class ExpressionArray(np.ndarray[Any, np.dtype[Any]]):
             return Element(self, key)
         return super().__getitem__(key)
 
+    def implies(self, consequences: Any) -> Any:
+        """Entry by entry, with broadcasting: the constraints that each consequence holds if its condition does."""
+        pair = np.frompyfunc(lambda given, then: Implication(as_constraint(given), as_constraint(then)), 2, 1)
+        return _wrapped(pair(np.asarray(self), np.asarray(consequences, object)))
+
 
 def _wrapped(result: Any) -> Any:
     return (
@@ -45,24 +53,3 @@ def _wrapped(result: Any) -> Any:
 
 def _base_array(operand: Any) -> Any:
     return widened(np.asarray(operand)) if isinstance(operand, np.ndarray | np.floating) else operand
-
-
-def leaves(items: object) -> Iterator[Any]:
-    """The entries of nested lists, generators and arrays, row by row. Anything else is its own only entry."""
-    if isinstance(items, np.ndarray):
-        yield from items.flat
-    elif isinstance(items, Iterable) and not isinstance(items, str | bytes | Mapping):
-        for item in items:
-            if isinstance(item, Expression):
-                yield item
-            else:
-                yield from leaves(item)
-    else:
-        yield items
-
-
-def expression_list(items: object) -> list[Expression]:
-    """A collection of expressions and numbers, as a flat list of expressions."""
-    if not isinstance(items, Iterable):
-        raise TypeError(f"expected a list or an array, not {type(items).__name__}")
-    return [as_expression(item) for item in leaves(items)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import sys
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
@@ -28,6 +29,24 @@ Known: TypeAlias = "dict[Expression, Value | None]"
 """The values of nodes; None where one is undefined."""
 
 _OPERANDS = operator.attrgetter("operands")
+
+
+def is_array(operand: object) -> bool:
+    """Whether it is a NumPy array or can become one, as a DataFrame or a Series can."""
+    return hasattr(type(operand), "__array__") and not isinstance(operand, np.generic)
+
+
+def _refusal(complaint: str) -> Exception:
+    """A TypeError for the special method that calls this, unless pandas is comparing.
+
+    pandas takes a TypeError under == to mean False, and under != to mean True.
+    """
+    if not sys._getframe(2).f_globals.get("__name__", "").startswith("pandas.core.ops"):
+        return TypeError(complaint)
+    return ModelError(
+        "pandas turns a comparison into True or False, so it cannot compare variables. Write "
+        "frame.map(lambda x: x == 3), or compare the array before it goes into the frame"
+    )
 
 
 def _operator(build: Callable[[Expression, Any], Any], *, reflected: bool = False) -> Callable[..., Any]:
@@ -99,8 +118,8 @@ def _comparison(symbol: str, test: Callable[[float, float], bool]) -> Callable[.
 
     def strict(left: Expression, right: object) -> Any:
         # Python would answer == with False, and the model would silently be infeasible.
-        if (outcome := method(left, right)) is NotImplemented:
-            raise TypeError(f"cannot compare {left!r} with {type(right).__name__}")
+        if (outcome := method(left, np.asarray(right) if is_array(right) else right)) is NotImplemented:
+            raise _refusal(f"cannot compare {left!r} with {type(right).__name__}")
         return outcome
 
     return strict
@@ -166,7 +185,7 @@ class Expression:
         return self.describe(4)
 
     def __bool__(self) -> NoReturn:
-        raise TypeError(
+        raise _refusal(
             f"{self!r} has no truth value before the model is solved. Write &, | and ~ for and, or and not, "
             "hybrid.Max and hybrid.Min for max and min, and two constraints for a <= x <= b"
         )
@@ -197,11 +216,10 @@ class Expression:
     def __invert__(self) -> Constraint:
         return expressions.Not(self)
 
-    def implies(self, consequence: Expression | bool) -> Constraint:
-        """The constraint that the consequence holds if this does."""
-        return expressions.logic.Implication(
-            expressions.as_constraint(self), expressions.as_constraint(consequence)
-        )
+    def implies(self, consequence: Expression | bool | Iterable[Any]) -> Constraint:
+        """The constraint that the consequence, or each of a collection, holds if this does."""
+        then = expressions.All(consequence) if isinstance(consequence, Iterable) else consequence
+        return expressions.logic.Implication(expressions.as_constraint(self), expressions.as_constraint(then))
 
     def __neg__(self) -> Expression:
         return expressions.Sum(((self, -1),))

@@ -12,7 +12,7 @@ import numpy as np
 from hybrid.constraints.linear import rows
 from hybrid.errors import ModelError
 from hybrid.exact import Value, tolerance
-from hybrid.expressions.arrays import leaves
+from hybrid.expressions.arguments import constraint_leaves
 from hybrid.expressions.core import Constant, Expression, common_guard, common_model, evaluate, listing
 from hybrid.expressions.sums import Sum
 from hybrid.forms import Form
@@ -150,7 +150,7 @@ class _Junction(Constraint):
     __slots__ = ("members",)
 
     def __init__(self, *constraints: object) -> None:
-        self.members = [as_constraint(member) for member in leaves(constraints)]
+        self.members = [as_constraint(member) for member in constraint_leaves(constraints)]
         super().__init__(self.members)
         for member in self.members:
             self.unconditional = self.unconditional or member.unconditional

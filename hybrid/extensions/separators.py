@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid.errors import ModelError
 from hybrid.expressions import Comparison, Constraint, Expression, Variable, as_constraint, expression_list
-from hybrid.expressions.arrays import leaves
+from hybrid.expressions.arguments import constraint_leaves
 from hybrid.extensions.view import LinearReader, NodePoint, Point
 from hybrid.flat import Number, Primitive, Slope, Values
 
@@ -52,7 +52,7 @@ class _RowSource(Constraint):
     def _rows(self, point: Point) -> list[Comparison]:
         found = self.separate(point)
         rows = []
-        for row in map(as_constraint, () if found is None else leaves(found)):
+        for row in map(as_constraint, () if found is None else constraint_leaves(found)):
             if not isinstance(row, Comparison) or row.symbol == "!=":
                 raise ModelError(f"{type(self).__name__} gave {row!r}, which is no linear comparison")
             if row.model is not None and row.model is not self.model:

@@ -10,6 +10,8 @@ import numpy as np
 from hybrid.cp.store import UNBOUNDED
 from hybrid.errors import ModelError
 from hybrid.expressions import Expression, Variable, as_expression
+from hybrid.expressions.arguments import unlabelled
+from hybrid.expressions.core import is_array
 from hybrid.flat import FlatModel, Number
 from hybrid.flatten import Flattener
 from hybrid.forms import Form
@@ -34,8 +36,8 @@ class Point(ABC):
         self._model, self.integral = model, integral
 
     def __getitem__(self, item: Any) -> Any:
-        if isinstance(item, np.ndarray | list | tuple):
-            return np.array([self[entry] for entry in item])
+        if is_array(item) or isinstance(item, list | tuple):
+            return np.array([self[entry] for entry in unlabelled(item)])
         return self._value(self._own(as_expression(item)))
 
     def bounds(self, variable: Variable) -> tuple[Number, Number]:

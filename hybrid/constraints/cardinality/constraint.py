@@ -10,6 +10,7 @@ from hybrid.constraints.linear import rows
 from hybrid.errors import ModelError
 from hybrid.exact import whole
 from hybrid.expressions import All, Sum, expression_list
+from hybrid.expressions.arguments import check_aligned, check_ordered, unlabelled
 from hybrid.forms import Form
 
 if TYPE_CHECKING:
@@ -30,8 +31,12 @@ class GlobalCardinality(Global):
         *,
         closed: bool = False,
     ) -> None:
-        self.items, self.counts = expression_list(expressions), expression_list(counts)
-        self.values = [whole(value, "a value in GlobalCardinality") for value in values]
+        check_aligned("GlobalCardinality", values, counts)
+        self.items = expression_list(expressions)
+        self.counts = expression_list(counts, ordered="GlobalCardinality's counts")
+        if len({count.lower if count.model is None else (count,) for count in self.counts}) > 1:
+            check_ordered(values, "GlobalCardinality's values")
+        self.values = [whole(value, "a value in GlobalCardinality") for value in unlabelled(values)]
         self.closed = closed
         if len(self.values) != len(self.counts):
             raise ModelError(f"GlobalCardinality has {len(self.values)} values but {len(self.counts)} counts")

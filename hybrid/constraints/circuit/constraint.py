@@ -12,6 +12,7 @@ from hybrid.constraints.element.constraint import Element
 from hybrid.cp.store import SMALL_DOMAIN, Store
 from hybrid.errors import ModelError
 from hybrid.expressions import All
+from hybrid.expressions.arguments import permutation_list
 from hybrid.flat import Primitive, Values
 from hybrid.forms import Form
 
@@ -32,7 +33,7 @@ class Circuit(Global):
     """
 
     def __init__(self, successors: Any) -> None:
-        super().__init__(successors)
+        super().__init__(permutation_list(successors, "Circuit's successors"))
         if len(self.expressions) > MOST_CITIES:
             raise ModelError(f"Circuit takes at most {MOST_CITIES:,} cities, not {len(self.expressions):,}")
 

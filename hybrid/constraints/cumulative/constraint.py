@@ -17,6 +17,7 @@ from hybrid.constraints.cumulative.propagator import TimeTable
 from hybrid.constraints.linear import rows
 from hybrid.errors import ModelError
 from hybrid.expressions import Expression, Operand, as_expression, expression_list
+from hybrid.expressions.arguments import check_aligned
 from hybrid.flat import Primitive, Values
 from hybrid.forms import Form
 
@@ -37,14 +38,20 @@ class Cumulative(Global):
     """
 
     def __init__(self, starts: Iterable[Any], durations: Any, demands: Any, capacity: Operand) -> None:
-        self.starts = expression_list(starts)
+        name = type(self).__name__
+        check_aligned(name, starts, durations, demands)
+        tasks_differ = isinstance(durations, Iterable) or isinstance(demands, Iterable)
+        self.starts = expression_list(starts, ordered=f"{name}'s starts" if tasks_differ else None)
         self.durations, self.demands = self._amounts(durations, "duration"), self._amounts(demands, "demand")
         self.capacity = as_expression(capacity)
         super().__init__([*self.starts, *self.durations, *self.demands, self.capacity])
 
     def _amounts(self, given: Any, role: str) -> list[Expression]:
         name, count = type(self).__name__, len(self.starts)
-        amounts = expression_list(given) if isinstance(given, Iterable) else [as_expression(given)] * count
+        if isinstance(given, Iterable):
+            amounts = expression_list(given, ordered=f"{name}'s {role}s")
+        else:
+            amounts = [as_expression(given)] * count
         if len(amounts) != count:
             raise ModelError(f"{name} has {count} starts but {len(amounts)} {role}s")
         for amount in amounts:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from hybrid.constraints.base import Global
 from hybrid.constraints.custom.propagator import CustomPropagator, Domain
 from hybrid.errors import ModelError
+from hybrid.expressions.arguments import is_unordered
 from hybrid.flat import Primitive, Values
 
 if TYPE_CHECKING:
@@ -26,6 +28,9 @@ class CustomConstraint(Global):
     def __init__(self, expressions: Iterable[Any]) -> None:
         if type(self).test is Global.test:
             raise TypeError(f"{type(self).__name__} must define test(self, values)")
+        if is_unordered(expressions):
+            name = type(self).__name__
+            warnings.warn(f"{name} got a set, so its values come in any order: pass a list", stacklevel=2)
         super().__init__(expressions)
 
     def propagate(self, domains: Sequence[Domain]) -> bool | None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from hybrid.cp.store import REMOVED, UNBOUNDED, Propagator, Store
 from hybrid.errors import ModelError
 from hybrid.exact import bound, ceiling, floor
+from hybrid.expressions.arguments import unlabelled
 
 if TYPE_CHECKING:
     from hybrid.constraints.custom.constraint import CustomConstraint
@@ -79,7 +80,7 @@ class Domain:
     def keep(self, values: Iterable[int]) -> None:
         """Take out all but these values."""
         self._check_running()
-        kept = [int(value) - self._offset for value in values if value in self]
+        kept = [int(value) - self._offset for value in unlabelled(values) if value in self]
         self._expect(self._store.keep(self._variable, kept))
 
     def _check_running(self) -> None:

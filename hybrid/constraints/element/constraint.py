@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -19,6 +19,7 @@ from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
 from hybrid.exact import Exact, Value, decimal_table
 from hybrid.expressions import Constant, Constraint, Expression, as_expression
+from hybrid.expressions.arguments import unlabelled
 from hybrid.expressions.core import Function, common_guard, listing
 from hybrid.flat import LinearSum, Lookup, Primitive, Slope, Values
 from hybrid.forms import Form, exact_bound, ratio
@@ -137,10 +138,11 @@ class Element(Function):
 
 
 def _as_array(array: Any) -> NDArray[Any]:
-    if isinstance(array, Expression | str | dict | set) or not hasattr(array, "__iter__"):
+    if isinstance(array, Expression | str | Mapping | set | frozenset) or not hasattr(array, "__iter__"):
         raise TypeError(f"Element takes an array and then an index, not {type(array).__name__}")
+    entries = unlabelled(array)
     try:
-        return np.asarray(array if hasattr(array, "__len__") else list(array))
+        return np.asarray(entries if isinstance(entries, np.ndarray | Sequence) else list(entries))
     except ValueError:
         raise ModelError("the rows of Element's array must have the same length") from None
 

@@ -14,7 +14,8 @@ from hybrid.constraints.base import Constraint, Global
 from hybrid.constraints.element.constraint import Element
 from hybrid.constraints.inverse.propagator import Channel
 from hybrid.errors import ModelError
-from hybrid.expressions import All, expression_list
+from hybrid.expressions import All
+from hybrid.expressions.arguments import permutation_list
 from hybrid.flat import LinearSum, Lookup, Primitive, Values
 from hybrid.forms import Form
 
@@ -31,7 +32,8 @@ class Inverse(Global):
     """`forward[i] == j` exactly when `backward[j] == i`, with all values from 0 to the length less one."""
 
     def __init__(self, forward: Iterable[Any], backward: Iterable[Any]) -> None:
-        self.forward, self.backward = expression_list(forward), expression_list(backward)
+        self.forward = permutation_list(forward, "Inverse's first list")
+        self.backward = permutation_list(backward, "Inverse's second list")
         if len(self.forward) != len(self.backward):
             raise ModelError(f"Inverse needs equal lengths, not {len(self.forward)} and {len(self.backward)}")
         super().__init__(self.forward + self.backward)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -20,6 +20,7 @@ from hybrid.constraints.table.propagator import CompactTable
 from hybrid.cp.store import SMALL_DOMAIN
 from hybrid.errors import ModelError
 from hybrid.exact import decimal_table, whole
+from hybrid.expressions.arguments import check_labels, check_ordered, expression_list, unlabelled
 from hybrid.flat import LinearSum, Lookup, Primitive, Values
 from hybrid.forms import Form
 from relaxations.arrays import Ints
@@ -38,8 +39,10 @@ class Table(Global):
     """The expressions equal one of the rows. `~Table(...)` forbids the rows instead."""
 
     def __init__(self, expressions: Iterable[Any], rows: Iterable[Iterable[int]]) -> None:
-        super().__init__(expressions)
-        self.rows = _integer_rows(rows, len(self.expressions))
+        super().__init__(expression_list(expressions, ordered="Table's expressions"))
+        if hasattr(rows, "columns") and hasattr(expressions, "axes"):
+            check_labels("Table", rows.columns, expressions.axes[-1])
+        self.rows = _integer_rows(unlabelled(rows), len(self.expressions))
 
     def test(self, values: list[int]) -> bool:
         return bool((self.rows == np.array(values, np.int64)).all(axis=1).any())
@@ -73,10 +76,17 @@ def _post_function(flattener: Flattener, variables: Sequence[int], pairs: Ints) 
         post(flattener, flattener.lookup(Lookup(variables[0], first, table)) - Form({variables[1]: 1}), "==")
 
 
+def _integer_row(row: Iterable[int]) -> list[int]:
+    if isinstance(row, Mapping):
+        raise TypeError(f"a row of a Table must list its values in order, and not be a {type(row).__name__}")
+    check_ordered(row, "a Table's row")
+    return [whole(value, "a value in a Table") for value in row]
+
+
 def _integer_rows(rows: Iterable[Iterable[int]], width: int) -> Ints:
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "biu" and rows.shape[1:] == (width,):
         return decimal_table(rows)[0]
-    listed = [[whole(value, "a value in a Table") for value in row] for row in rows]
+    listed = [_integer_row(row) for row in rows]
     for row in listed:
         if len(row) != width:
             raise ModelError(f"Table has {width} expressions, but the row {row} has {len(row)} values")

@@ -14,7 +14,7 @@ from hybrid.constraints.circuit.constraint import Circuit
 from hybrid.constraints.time_windows.propagator import WindowPropagator
 from hybrid.constraints.time_windows.times import scaled_times
 from hybrid.errors import ModelError
-from hybrid.expressions import expression_list
+from hybrid.expressions.arguments import check_aligned, check_labels, expression_list, permutation_list
 from hybrid.flat import Primitive, Values
 from relaxations.arrays import Ints
 
@@ -47,8 +47,12 @@ class TimeWindows(Global):
         *,
         starts: Any = None,
     ) -> None:
-        cities = expression_list(successors)
-        times = [] if starts is None else expression_list(starts)
+        cities = permutation_list(successors, "TimeWindows' successors")
+        times = [] if starts is None else expression_list(starts, ordered="TimeWindows' starts")
+        check_aligned("TimeWindows", successors, earliest, latest, starts)
+        for axis in getattr(travel, "axes", ()):
+            for other in (travel, successors, earliest, latest, starts):
+                check_labels("TimeWindows", axis, getattr(other, "axes", [axis])[0])
         super().__init__([*cities, *times])
         self.count = len(cities)
         self.travel, self.earliest, self.latest, scale = scaled_times(self.count, travel, earliest, latest)
