@@ -24,6 +24,9 @@ LARGEST = 2**53
 LARGEST_SUM = 2**61
 """Sums inside a comparison are added up in 64-bit integers, and so may reach this."""
 
+MACHINE_INFINITY = 2**63 - 1
+"""The largest 64-bit integer, which people write for "no limit"."""
+
 NUMBER_TYPES = (int, float, np.number, np.bool_, Real, Decimal)
 
 
@@ -35,7 +38,9 @@ def tolerance(magnitude: float) -> float:
 @lru_cache(maxsize=4096)
 def decimal(number: float) -> Exact:
     """The shortest decimal form of a finite float."""
-    return int(number) if number.is_integer() else Fraction(Decimal(repr(number)))
+    if number.is_integer() and abs(number) <= LARGEST:
+        return int(number)
+    return simplest(Fraction(Decimal(repr(number))))
 
 
 def simplest(number: Exact) -> Exact:
@@ -60,7 +65,7 @@ def exact(number: object) -> Exact:
 
 def bound(number: object) -> Value:
     """A user's number that may be infinite."""
-    if isinstance(number, float | np.floating) and math.isinf(number):
+    if isinstance(number, float | np.floating | Decimal) and number in (math.inf, -math.inf):
         return float(number)
     return exact(number)
 
@@ -103,6 +108,11 @@ def size_of(number: Value) -> Value:
 def finite_size(low: Value, high: Value) -> Value:
     """The larger size of two bounds, leaving out infinite ones."""
     return max(size_of(low) if abs(low) != math.inf else 0, size_of(high) if abs(high) != math.inf else 0)
+
+
+def near_size(low: Value, high: Value) -> Value:
+    """`finite_size`, of the few values nearest to zero. A far bound is mostly just loose, like an absent one."""
+    return min(finite_size(low, high), max(low, -high, 0) + 10)
 
 
 def widened(array: NDArray[Any]) -> NDArray[Any]:

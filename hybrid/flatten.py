@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import time
+import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from decimal import Context, Inexact
 from fractions import Fraction
 from operator import methodcaller
 from typing import TYPE_CHECKING
@@ -13,6 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from branching import Halt
+from hybrid import rounding
 from hybrid.constraints.linear import rows
 from hybrid.constraints.linear.constraint import FlatLinear, as_form
 from hybrid.cp.store import SMALL_DOMAIN
@@ -31,12 +34,15 @@ class _EmptyDomain(Exception):
     """Ends flattening, so that no constraint ever sees crossed bounds."""
 
 
-def flatten(model: Model, *, deadline: float = math.inf) -> FlatModel:
+def flatten(model: Model, *, deadline: float = math.inf, nearest: bool = False) -> FlatModel:
     """The model as primitives. If a domain turns out empty, its bounds cross and nothing else is kept.
+
+    Every solution of the model is one of the result, or else a warning names the number that prevents it.
+    `nearest` gives that up and rounds to the nearest doubles, to recognise a stored model that was rounded so.
 
     Raises `Halt` once `time.monotonic()` passes the deadline.
     """
-    flattener = Flattener(model, deadline)
+    flattener = Flattener(model, deadline, nearest=nearest)
     flat = flattener.flat
     try:
         if any(low > high for low, high in zip(flat.lower, flat.upper, strict=True)):
@@ -51,7 +57,20 @@ def flatten(model: Model, *, deadline: float = math.inf) -> FlatModel:
         flat.values.clear()
         if model.objective is not None:
             flat.objective = Objective(LinearSum(), Fraction(-1 if model.maximizing else 1))
+    if flattener.inexact is not None:
+        warnings.warn(
+            f"no double holds the coefficient {_spelled(flattener.inexact)}, so the model is solved with "
+            f"{float(flattener.inexact)!r} in its place. Round it, or give its variable a bound near zero",
+            stacklevel=3,
+        )
     return flat
+
+
+def _spelled(number: Exact) -> str:
+    """As a decimal if it is one, of a length that can be read."""
+    context = Context(prec=40)
+    digits = context.divide(number.numerator, number.denominator)
+    return f"{digits}..." if context.flags[Inexact] else str(digits)
 
 
 class Flattener:
@@ -61,11 +80,15 @@ class Flattener:
     correspond one to one, except for those that choose among continuous alternatives.
     """
 
-    def __init__(self, model: Model, deadline: float = math.inf) -> None:
-        self.deadline = deadline
+    def __init__(self, model: Model, deadline: float = math.inf, *, nearest: bool = False) -> None:
+        self.deadline, self.nearest = deadline, nearest
+        self.inexact: Exact | None = None
+        """A number that had to be rounded in a way that may lose solutions."""
         self.flat = FlatModel(user_variables=len(model.variables))
         for variable in model.variables:
             self.flat.add_variable(variable.lower, variable.upper, integer=variable.integer)
+            if variable.stated is not None:
+                self._keep_stated(variable.index, *variable.stated)
             if variable.values is not None:
                 self.flat.values[variable.index] = variable.values
             if variable.name is not None:
@@ -77,6 +100,17 @@ class Flattener:
         self._enforced: set[tuple[Constraint, Literal | None]] = set()
         self.shared: dict[object, Form] = {}
         """Forms that may be asked for twice, under keys of their maker's choice."""
+
+    def _keep_stated(self, variable: int, low: Value, high: Value) -> None:
+        if self.flat.integer[variable]:
+            self.post(FlatLinear(LinearSum([variable], [1]), rounding.side(low, -1), rounding.side(high, 1)))
+        else:
+            self.flat.lower[variable], self.flat.upper[variable] = self._outwards(low, high)
+
+    def _outwards(self, low: Value, high: Value) -> tuple[float, float]:
+        if self.nearest:
+            return float(low), float(high)
+        return rounding.rounded(low, -1), rounding.rounded(high, 1)
 
     def _watch_clock(self) -> None:
         if time.monotonic() > self.deadline:
@@ -116,7 +150,18 @@ class Flattener:
             # Loose bounds can put an integer objective beyond 64 bits, but that earns it no tolerance.
             if scaled := each.integer_sum(self.flat, largest_scale=MODEST_SCALE, largest_sum=math.inf):
                 return Objective(scaled[0], Fraction(sign * scaled[1]), Fraction(sign * each.constant))
-        return Objective(form.real_sum(), Fraction(sign), Fraction(sign * form.constant), integral=False)
+        total, factor, constant = self._real_objective(form)
+        return Objective(total, Fraction(sign, factor), Fraction(sign * constant), integral=False)
+
+    def _real_objective(self, form: Form) -> tuple[LinearSum, Exact, Value]:
+        """A sum, a factor and a constant such that `sum / factor + constant` is the form, or a hair below it."""
+        if self.nearest:
+            return form.real_sum(), 1, form.constant
+        if multiple := rounding.exact_multiple(form, with_constant=False):
+            return *multiple, form.constant
+        estimate = rounding.from_below(form, self.flat)
+        self.inexact = self.inexact or estimate.loose
+        return estimate.total, 1, estimate.least
 
     def _with_arc_costs(self, form: Form) -> Form:
         """A variable that stands for a tour's length gives way to the arcs' costs, which the tour's methods need."""
@@ -162,14 +207,15 @@ class Flattener:
         return self._variables[key]
 
     def _variable_for(self, form: Form) -> int:
-        scaled = form.integer_sum(self.flat)
+        scaled = form.integer_sum(self.flat, largest_sum=math.inf)
         if scaled is None and form.is_whole(self.flat):
             raise ModelError("an expression could overflow: it may go beyond 2**53")
         integer = scaled is not None and scaled[1].denominator == 1 and form.constant.denominator == 1
         variable = self.new_variable(*form.bounds(self.flat), integer=integer)
         if not form.is_constant():
             rows.post(self, form - Form({variable: 1}), "==")
-        if integer and (image := rows.image(self, form)):
+        fits = finite_size(*form.bounds(self.flat)) <= LARGEST
+        if integer and fits and (image := rows.image(self, form)):
             self.keep(variable, sorted({int(value) for value in image.values()}))
         return variable
 
@@ -184,7 +230,7 @@ class Flattener:
         """A unit of which all these forms are whole multiples of modest size; None if there is none."""
         scale = 1
         for form in forms:
-            if (scaled := form.integer_sum(self.flat)) is None:
+            if (scaled := form.integer_sum(self.flat, largest_sum=math.inf)) is None:
                 return None
             scale = math.lcm(scale, scaled[1].denominator, form.constant.denominator)
         if scale == 1:
@@ -225,7 +271,9 @@ class Flattener:
 
     def new_variable(self, lower: Value, upper: Value, *, integer: bool = True) -> int:
         if not integer:
-            return self.flat.add_variable(float(lower), float(upper), integer=False)
+            return self.flat.add_variable(*self._outwards(lower, upper), integer=False)
+        # Its definition bounds it anyway.
+        lower, upper = -math.inf if lower < -LARGEST else lower, math.inf if upper > LARGEST else upper
         if (size := finite_size(lower, upper)) > LARGEST:
             raise ModelError(f"an expression could overflow: it may reach {size}, and the limit is 2**53")
         return self.flat.add_variable(ceiling(lower), floor(upper))
@@ -248,7 +296,7 @@ class Flattener:
     def restrict(self, variable: int, low: Value, high: Value) -> None:
         """Narrow a domain to these bounds, which may be infinite."""
         flat = self.flat
-        low, high = (ceiling(low), floor(high)) if flat.integer[variable] else (float(low), float(high))
+        low, high = (ceiling(low), floor(high)) if flat.integer[variable] else self._outwards(low, high)
         low, high = max(low, flat.lower[variable]), min(high, flat.upper[variable])
         if low > high:
             self._empty(variable)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -143,7 +143,7 @@ class Form:
         )
         if size > (LARGEST if scale > 1 else largest_sum) or peak > LARGEST_SUM:
             return None
-        lookups = _merged(weighted, np.int64)
+        lookups = [merged(group, np.int64) for group in grouped(weighted)]
         if peak > LARGEST and any(np.abs(lookup.table).max() > LARGEST for lookup in lookups):
             return None
         divisor = math.gcd(*scaled[:count])
@@ -157,8 +157,8 @@ class Form:
         return total, ratio(common * divisor, scale)
 
     def real_sum(self) -> LinearSum:
-        """The form less its constant, rounded to doubles."""
-        lookups = _merged(self.lookups, np.float64)
+        """The form less its constant, rounded to the nearest doubles."""
+        lookups = [merged(group, np.float64) for group in grouped(self.lookups)]
         return LinearSum(list(self.terms), [plain(c) for c in self.terms.values()], lookups)
 
 
@@ -176,28 +176,27 @@ def lookup_range(lookup: Lookup, flat: FlatModel) -> tuple[int | float, int | fl
     return min(entries), max(entries)
 
 
-def _merged(weighted: Iterable[tuple[Lookup, Exact]], kind: type[np.generic]) -> list[Lookup]:
-    """One lookup a variable. A table that needs no change is shared."""
+def grouped(weighted: Iterable[tuple[Lookup, Exact]]) -> Iterable[list[tuple[Lookup, Exact]]]:
+    """The weighted lookups of each variable."""
     groups: dict[int, list[tuple[Lookup, Exact]]] = {}
     for pair in weighted:
         groups.setdefault(pair[0].variable, []).append(pair)
-    merged = []
-    for variable, group in groups.items():
-        if len(group) == 1 and group[0][1] == 1:
-            merged.append(group[0][0])
-            continue
-        first = min(lookup.first for lookup, _ in group)
-        table: NDArray[Any] = np.zeros(
-            max(lookup.first + len(lookup.table) for lookup, _ in group) - first, kind
-        )
-        for lookup, weight in group:
-            part = table[lookup.first - first :][: len(lookup.table)]
-            if kind is np.int64:
-                part += lookup.table * weight
-            elif max(abs(weight.numerator), weight.denominator) <= LARGEST:
-                # Dividing last rounds a decimal once, so it keeps its shortest form.
-                part += lookup.table * float(weight.numerator) / weight.denominator
-            else:
-                part += lookup.table * float(weight)
-        merged.append(Lookup(variable, first, table))
-    return merged
+    return groups.values()
+
+
+def merged(group: Sequence[tuple[Lookup, Exact]], kind: type[np.generic]) -> Lookup:
+    """The sum of weighted lookups on one variable. A table that needs no change is shared."""
+    if len(group) == 1 and group[0][1] == 1:
+        return group[0][0]
+    first = min(lookup.first for lookup, _ in group)
+    table: NDArray[Any] = np.zeros(max(lookup.first + len(lookup.table) for lookup, _ in group) - first, kind)
+    for lookup, weight in group:
+        part = table[lookup.first - first :][: len(lookup.table)]
+        if kind is np.int64:
+            part += lookup.table * weight
+        elif max(abs(weight.numerator), weight.denominator) <= LARGEST:
+            # Dividing last rounds a decimal once, so it keeps its shortest form.
+            part += lookup.table * float(weight.numerator) / weight.denominator
+        else:
+            part += lookup.table * float(weight)
+    return Lookup(group[0][0].variable, first, table)

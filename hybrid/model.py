@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hybrid.errors import ModelError
-from hybrid.exact import LARGEST, bound, ceiling, finite_size, floor, tolerance, whole, widened
+from hybrid.exact import LARGEST, LARGEST_SUM, bound, ceiling, finite_size, floor, tolerance, whole, widened
 from hybrid.expressions import All, Constraint, Expression, ExpressionArray, Operand, Variable
 from hybrid.expressions.arguments import constraint_leaves, unlabelled
 from hybrid.expressions.core import Known, as_expression, check_size, evaluate, is_array
 from hybrid.expressions.logic import Implication, as_constraint
+from hybrid.forms import exact_bound
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from hybrid.flat import Values
 
 Shape = int | Sequence[int]
+
+_LOOSE = 10**16
+"""No domain holds an integer bound from here on. It is surely a loose one, so a row takes its place."""
 
 
 class Model:
@@ -54,9 +58,10 @@ class Model:
     ) -> Variable:
         """An integer from `lower` to `upper`, both included, and among `values` if given.
 
-        A bound that is None or infinite is absent.
+        A bound that is None or infinite is absent, and so is one that stands for infinity, as 2**63 - 1 does.
         """
         low, high = _bounds(lower, upper)
+        low, high = -math.inf if low < -LARGEST_SUM else low, math.inf if high > LARGEST_SUM else high
         low, high = ceiling(low), floor(high)
         listed = None
         if values is not None:
@@ -65,9 +70,13 @@ class Model:
             low, high = (listed[0], listed[-1]) if listed else (1, 0)
             if len(listed) > high - low:
                 listed = None
+        stated = low, high
+        low, high = -math.inf if low <= -_LOOSE else low, math.inf if high >= _LOOSE else high
         if finite_size(low, high) > LARGEST:
             raise ModelError(f"bounds {lower} and {upper} could overflow: keep within ±2**53, or give None")
-        return self._variable(low, high, True, name, listed)
+        variable = self._variable(low, high, True, name, listed)
+        variable.stated = None if stated == (low, high) else stated
+        return variable
 
     def bool_var(self, *, name: str | None = None) -> Variable:
         """An integer that is 0 or 1, which can also stand as a constraint."""
@@ -78,7 +87,10 @@ class Model:
     ) -> Variable:
         """A continuous variable. A bound that is None or infinite is absent."""
         low, high = _bounds(lower, upper)
-        return self._variable(float(low), float(high), False, name)
+        variable = self._variable(float(low), float(high), False, name)
+        if (exact_bound(variable.lower), exact_bound(variable.upper)) != (low, high):
+            variable.stated = low, high
+        return variable
 
     def int_vars(
         self,
@@ -199,7 +211,8 @@ def _allows(variable: Variable, value: float) -> bool:
     if not variable.integer:
         slack = tolerance(abs(value))
         return variable.lower <= variable.upper and variable.lower - slack <= value <= variable.upper + slack
-    if value != int(value) or not variable.lower <= value <= variable.upper:
+    low, high = variable.stated or (variable.lower, variable.upper)
+    if value != int(value) or not low <= value <= high:
         return False
     return variable.values is None or variable.values[bisect_left(variable.values, value)] == value
 

@@ -217,7 +217,7 @@ def resume(
         on_node=on_node,
         on_progress=on_progress,
     )
-    monitor = Monitor(stored.flat_model(None if model is None else flatten(model)), model, controls, started)
+    monitor = Monitor(stored.flat_model(model), model, controls, started)
     _follow_solutions(monitor)
     keeper = Keeper(
         monitor,

@@ -6,14 +6,14 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeAlias
 
 import numpy as np
 
 # The operators build nodes whose modules import this one, so they are looked up when called.
 from hybrid import expressions
 from hybrid.errors import ModelError
-from hybrid.exact import LARGEST, NUMBER_TYPES, Exact, Value, exact, finite_size, plain, widened
+from hybrid.exact import LARGEST, NUMBER_TYPES, Exact, Value, exact, finite_size, near_size, plain, widened
 from hybrid.forms import Form, ratio
 
 if TYPE_CHECKING:
@@ -146,6 +146,9 @@ class Expression:
     upper: Value
     guard: Constraint | None
 
+    may_be_loose: ClassVar[bool] = True
+    """Whether its bounds may lie beyond 2**53, in which case its variable in the flat model goes without."""
+
     # Makes NumPy hand `array + x` and `np.int64(1) == x` to the operators below.
     __array_ufunc__ = None
 
@@ -274,9 +277,10 @@ class Variable(Expression):
     Attributes:
         index: Its position in `model.variables`.
         values: Its domain in increasing order, if that has holes.
+        stated: The bounds that it was given, if `lower` and `upper` cannot hold them.
     """
 
-    __slots__ = ("index", "name", "values")
+    __slots__ = ("index", "name", "stated", "values")
     lower: int | float
     upper: int | float
 
@@ -294,6 +298,7 @@ class Variable(Expression):
         self.lower, self.upper, self.values = lower, upper, values
         self.integer, self.continuous = integer, not integer
         self.operands, self.guard = (), None
+        self.stated: tuple[Value, Value] | None = None
 
     def define(self, flattener: Flattener) -> Form:
         return Form({self.index: 1})
@@ -332,8 +337,11 @@ def as_expression(operand: object) -> Expression:
 
 
 def check_size(expression: Expression) -> None:
-    """Refuse an integer expression that a variable could not hold exactly."""
-    if expression.integer and (size := finite_size(expression.lower, expression.upper)) > LARGEST:
+    """Refuse an integer expression that a variable could not hold exactly, unless only loose bounds are to blame."""
+    if not expression.integer or (size := finite_size(expression.lower, expression.upper)) <= LARGEST:
+        return
+    terms = expression.size if isinstance(expression, expressions.Sum) else 0
+    if max(terms, near_size(expression.lower, expression.upper)) > LARGEST or not expression.may_be_loose:
         raise ModelError(f"{expression!r} could overflow: it may reach {size}, and the limit is 2**53")
 
 

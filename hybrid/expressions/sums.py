@@ -8,22 +8,24 @@ from heapq import heappop, heappush
 from typing import TYPE_CHECKING, Any
 
 from hybrid.errors import ModelError
-from hybrid.exact import LARGEST_SUM, Exact, Value, finite_size, plain, simplest, size_of, times
+from hybrid.exact import LARGEST_SUM, Exact, Value, near_size, plain, simplest, size_of, times
 from hybrid.expressions.core import Constant, Expression, Variable, common_guard, listing
 from hybrid.forms import Form, ratio
 
 if TYPE_CHECKING:
     from hybrid.flatten import Flattener
 
-_LAZY = frozenset({"operands", "coefficients", "constant", "lower", "upper", "guard", "integer"})
+_LAZY = frozenset({"operands", "coefficients", "constant", "lower", "upper", "guard", "integer", "size"})
 
 
 class Sum(Expression):
     """`constant` plus `coefficients` times `operands`, none of which is a sum or occurs twice."""
 
-    __slots__ = ("coefficients", "constant", "depth", "offset", "parts")
+    __slots__ = ("coefficients", "constant", "depth", "offset", "parts", "size")
     coefficients: list[Exact]
     constant: Exact
+    size: Value
+    """What its terms may add up to even where their values are as small as they come."""
 
     def __init__(self, parts: Sequence[tuple[Expression, Exact]], offset: Exact = 0) -> None:
         model, continuous, depth = None, False, 0
@@ -88,7 +90,7 @@ class Sum(Expression):
             raise ModelError("a coefficient or a constant overflows: it is beyond 1e300")
         if self.continuous:
             # Nothing is decided from the bounds of a continuous expression.
-            self.lower, self.upper = -math.inf, math.inf
+            self.lower, self.upper, self.size = -math.inf, math.inf, 0
             return
         # Adding fractions is slow, so terms are added up for each denominator first.
         totals: dict[int, list[Value]] = {}
@@ -99,12 +101,13 @@ class Sum(Expression):
             total = totals.setdefault(coefficient.denominator, [0, 0, 0])
             total[0] += low
             total[1] += high
-            total[2] += finite_size(low, high)
+            total[2] += abs(coefficient.numerator) * near_size(atom.lower, atom.upper)
         lower, upper, size = (
             sum(total[k] * ratio(1, denominator) for denominator, total in totals.items()) for k in range(3)
         )
         self.lower, self.upper = lower + self.constant, upper + self.constant
-        if self.integer and (size := size + size_of(self.constant)) > LARGEST_SUM:
+        self.size = size
+        if self.integer and size > LARGEST_SUM:
             raise ModelError(f"{self!r} could overflow: it may reach {size}, and the limit is 2**53")
 
     def compute(self, arguments: list[Any]) -> Value:

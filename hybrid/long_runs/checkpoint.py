@@ -6,7 +6,7 @@ import json
 import math
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
@@ -18,13 +18,16 @@ from hybrid.constraints.custom.constraint import FlatCustom
 from hybrid.engine.monitor import Monitor
 from hybrid.engine.settings import RELAXATIONS, Settings
 from hybrid.errors import CheckpointError
+from hybrid.exact import Exact, decimal
 from hybrid.extensions.separators import FlatRowSource
 from hybrid.flat import FlatModel
+from hybrid.flatten import flatten
 from hybrid.long_runs import packing
 from hybrid.long_runs.checkpoint_file import read_lines, to_line
 from hybrid.long_runs.journal import Mark
 from hybrid.long_runs.packing import bound_from_data, bound_to_data
 from hybrid.long_runs.state import State, Work
+from hybrid.model import Model
 from hybrid.result import Milestone, Statistics, TreeNode
 from hybrid.serial import model_from_data, model_to_data
 
@@ -90,6 +93,18 @@ def _model_record(flat: FlatModel) -> dict[str, Any]:
     return {"model": model_to_data(replace(flat, constraints=plain)), "custom_constraints": custom}
 
 
+def _is_record_of(stored: dict[str, Any], flat: FlatModel, read_integer: Callable[[str], Any]) -> bool:
+    given = _model_record(flat)
+    given["model"]["names"] = stored["model"]["names"]
+    first, second = (json.loads(to_line(record), parse_int=read_integer) for record in (stored, given))
+    return bool(first == second)
+
+
+def _as_decimal(text: str) -> Exact:
+    """A huge double may be stored by its binary value, as 99999999999999991611392 for 1e23."""
+    return decimal(float(text)) if float(text) == int(text) else int(text)
+
+
 class Checkpoint:
     """A checkpoint that has been read. Each part is validated as it is asked for."""
 
@@ -111,19 +126,21 @@ class Checkpoint:
     def is_finished(self) -> bool:
         return not self._packs
 
-    def flat_model(self, passed: FlatModel | None) -> FlatModel:
+    def flat_model(self, model: Model | None) -> FlatModel:
+        passed = None if model is None else flatten(model)
         with self._validating():
             stored = {key: self._setup[key] for key in ("model", "custom_constraints")}
-            if passed is None:
+            if model is None or passed is None:
                 if stored["custom_constraints"]:
                     names = ", ".join(sorted({name for _, name, _ in stored["custom_constraints"]}))
                     raise self._error(f"the model has custom constraints ({names}): {_again('model')}")
                 return model_from_data(stored["model"])
-            given = json.loads(to_line(_model_record(passed)))
-            given["model"]["names"] = stored["model"]["names"]
-            if given != stored:
-                raise self._error("the checkpoint is of another model than the one passed")
-            return passed
+            if _is_record_of(stored, passed, int):
+                return passed
+            # The stored model may have its numbers rounded to the nearest doubles, and its nodes go with it.
+            if _is_record_of(stored, passed := flatten(model, nearest=True), _as_decimal):
+                return passed
+            raise self._error("the checkpoint is of another model than the one passed")
 
     def strategy(self, passed: DBS | None) -> DBS:
         with self._validating():

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hybrid import rounding
 from hybrid.constraints.linear.constraint import FlatLinear
 from hybrid.constraints.not_equal.constraint import FlatNotEqual
 from hybrid.errors import ModelError
-from hybrid.exact import Exact, Value, plain, size_of
+from hybrid.exact import MACHINE_INFINITY, Exact, Value, decimal, plain, size_of
 from hybrid.flat import LinearSum, Lookup
 from hybrid.forms import MODEST_SCALE, Form, Literal, exact_bound, ratio
 
@@ -20,7 +21,13 @@ if TYPE_CHECKING:
 
 OPPOSITE = {"<=": ">", ">": "<=", ">=": "<", "<": ">=", "==": "!=", "!=": "=="}
 _SIGNS = {"<=": (-1, 0), "<": (-1,), ">=": (0, 1), ">": (1,), "==": (0,), "!=": (-1, 1)}
+_NO_LIMITS = {(-math.inf, MACHINE_INFINITY), (-MACHINE_INFINITY, math.inf), (-MACHINE_INFINITY - 1, math.inf)}
 _ONE = np.ones(1, np.int64)
+_LIMB = 10**6
+"""Long decimals in a table are cut into digits of this base."""
+
+_NARROW = 1e-9
+"""An equation that rounding widens by no more than this remains one row."""
 
 
 def _passes(value: Value, symbol: str) -> bool:
@@ -66,8 +73,7 @@ def _largest_scale(form: Form, symbol: str) -> float:
 def _suits_doubles(form: Form, symbol: str) -> bool:
     if symbol not in ("<=", ">=", "==") or form.lookups:
         return False
-    numbers = (form.constant, *form.terms.values())
-    return all(type(number) is int or exact_bound(float(number)) == number for number in numbers)
+    return all(map(rounding.fits_double, (form.constant, *form.terms.values())))
 
 
 def _forbid(flattener: Flattener, condition: Literal | None) -> None:
@@ -96,11 +102,18 @@ def _fold(flattener: Flattener, form: Form, symbol: str) -> bool:
         if root.denominator == 1:
             flattener.exclude(variable, int(root))
     elif flattener.flat.integer[variable]:
-        flattener.restrict(variable, *_integer_range(symbol if coefficient > 0 else _mirrored(symbol), root))
+        low, high = _integer_range(symbol if coefficient > 0 else _mirrored(symbol), root)
+        if (low, high) not in _NO_LIMITS:
+            flattener.restrict(variable, low, high)
     elif symbol in ("<", ">"):
         return False
     else:
-        flattener.restrict(variable, *_real_range(symbol if coefficient > 0 else _mirrored(symbol), root))
+        facing = symbol if coefficient > 0 else _mirrored(symbol)
+        flattener.restrict(
+            variable, -math.inf if facing == "<=" else root, math.inf if facing == ">=" else root
+        )
+        # Where the bound was rounded, the row still has something to say.
+        return flattener.nearest or rounding.rounded(root, -1) == rounding.rounded(root, 1)
     return True
 
 
@@ -153,12 +166,11 @@ def _post_real(flattener: Flattener, form: Form, symbol: str, condition: Literal
         either = truth(flattener, form, "<") + truth(flattener, form, ">")
         post(flattener, either - 1, ">=", condition)
         return
+    if form.is_continuous(flattener.flat) and not flattener.nearest:
+        _post_continuous(flattener, form, symbol, condition)
+        return
     lower, upper = _real_range(symbol, -form.constant)
-    if (
-        not form.is_continuous(flattener.flat)
-        and not _suits_doubles(form, symbol)
-        and _post_long(flattener, form, symbol, condition)
-    ):
+    if not _stays_in_doubles(flattener, form, symbol) and _post_long(flattener, form, symbol, condition):
         # The LP may have no use for such long integers, so it also gets doubles, with room for their rounding.
         room = 1e-12 * float(
             max(map(size_of, (form - form.constant).bounds(flattener.flat))) + size_of(form.constant)
@@ -167,16 +179,68 @@ def _post_real(flattener: Flattener, form: Form, symbol: str, condition: Literal
     flattener.post(FlatLinear(form.real_sum(), lower, upper, condition))
 
 
+def _stays_in_doubles(flattener: Flattener, form: Form, symbol: str) -> bool:
+    if form.is_continuous(flattener.flat):
+        return True
+    if all(lookup.table.dtype == np.int64 for lookup, _ in form.lookups):
+        return _suits_doubles(form, symbol)
+    if flattener.nearest:
+        return True
+    plain_tables = len(form.lookups) == len({lookup.variable for lookup, _ in form.lookups}) and all(
+        weight in (1, -1) for _, weight in form.lookups
+    )
+    return plain_tables and _suits_doubles(Form(form.terms, form.constant), symbol)
+
+
+def _post_continuous(flattener: Flattener, form: Form, symbol: str, condition: Literal | None) -> None:
+    """Post the row or a multiple of it exactly, or else rows that are looser by a rounding error."""
+
+    def add(total: LinearSum, low: Value, high: Value, symbol: str) -> None:
+        lower = -math.inf if symbol == "<=" else rounding.side(low, -1)
+        upper = math.inf if symbol == ">=" else rounding.side(high, 1)
+        flattener.post(FlatLinear(total, lower, upper, condition))
+
+    multiple = rounding.exact_multiple(form, with_constant=True)
+    if multiple := multiple or rounding.exact_multiple(form, with_constant=False):
+        add(multiple[0], -form.constant * multiple[1], -form.constant * multiple[1], symbol)
+        return
+    for half in [-form] if symbol == ">=" else [form] if symbol == "<=" else [form, -form]:
+        total, least, most, loose = rounding.from_below(half, flattener.flat)
+        flattener.inexact = flattener.inexact or (loose and (loose if half is form else -loose))
+        if symbol == "==" and most - least <= _NARROW:
+            add(total, -most, -least, "==")
+            return
+        add(total, -math.inf, -least, "<=")
+
+
+def _limbs(lookup: Lookup, weight: Exact) -> list[tuple[Lookup, Exact]]:
+    """A weighted lookup as a sum of weighted lookups in integers."""
+    if lookup.table.dtype == np.int64:
+        return [(lookup, weight)]
+    entries = [decimal(entry) for entry in lookup.table.tolist()]
+    scale = math.lcm(*{entry.denominator for entry in entries})
+    rest, weight, limbs = (
+        np.array([int(entry * scale) for entry in entries], object),
+        ratio(weight, scale),
+        [],
+    )
+    while np.abs(rest).max() >= _LIMB:
+        limbs.append((lookup._replace(table=(rest % _LIMB).astype(np.int64)), weight))
+        rest, weight = rest // _LIMB, weight * _LIMB
+    return [*limbs, (lookup._replace(table=rest.astype(np.int64)), weight)]
+
+
 def _post_long(flattener: Flattener, form: Form, symbol: str, condition: Literal | None) -> bool:
-    """Post the row exactly, in integers of any length. False if that takes a table of doubles, or is absurd."""
-    weights = [form.constant, *form.terms.values(), *(weight for _, weight in form.lookups)]
+    """Post the row exactly, in integers of any length. False if that length is absurd."""
+    lookups = [limb for pair in form.lookups for limb in _limbs(*pair)]
+    weights = [form.constant, *form.terms.values(), *(weight for _, weight in lookups)]
     scale = math.lcm(*(weight.denominator for weight in weights))
-    if scale * max(map(size_of, weights)) > 1e250 or any(
-        lookup.table.dtype != np.int64 for lookup, _ in form.lookups
-    ):
+    if scale * max(map(size_of, weights)) > 1e250:
+        if not flattener.nearest:
+            flattener.inexact = flattener.inexact or max(weights, key=lambda weight: weight.denominator)
         return False
     terms = Form(dict(form.terms))
-    for lookup, weight in form.lookups:
+    for lookup, weight in lookups:
         terms.add_term(flattener.variable(Form(lookups=[(lookup, 1)])), weight)
     _post_integer(flattener, (terms * scale).real_sum(), symbol, -form.constant * scale, condition)
     return True

@@ -33,6 +33,7 @@ class Product(Function):
     """`left * right`."""
 
     __slots__ = ()
+    may_be_loose = False
 
     def __init__(self, left: Expression, right: Expression) -> None:
         super().__init__([left.as_number(), right.as_number()])
