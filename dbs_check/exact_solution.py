@@ -37,10 +37,10 @@ def exact_solution(model: Model, values: Values, ceiling: Bound) -> list[Exact] 
     simplex = _Simplex(list(values), list(domains.lower), list(domains.upper), domains.poll)
     for total, low, high in [*sides, (model.total, -math.inf, ceiling)]:
         domains.poll()
-        if terms := _continuous_terms(model, total):
-            rest = sum(total.parts(values)) - sum(c * values[x] for x, c in terms.items())
-            ends = (end if type(end) is float else end * total.denominator - rest for end in (low, high))
-            simplex.add_row(terms, *ends)
+        terms = _continuous_terms(model, total)
+        rest = sum(total.parts(values)) - sum(c * values[x] for x, c in terms.items())
+        ends = (end if type(end) is float else end * total.denominator - rest for end in (low, high))
+        simplex.add_row(terms, *ends)
     return [simplest(Fraction(value)) for value in simplex.values[: len(values)]] if simplex.solve() else None
 
 

@@ -1,11 +1,13 @@
 """Malformed and oversized files, the sample of each version, and the checker on its own."""
 
 import gzip
+import itertools
 import json
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -28,9 +30,17 @@ def test_version_1(path):
     assert (verdict.status, verdict.objective, verdict.bound, verdict.violation) == ("optimal", 2, 2, 0)
 
 
-def test_the_sample_is_the_one_in_the_docs():
+@pytest.mark.parametrize(
+    ("name", "facts"),
+    [("certificate-2", ("optimal", 2, 2)), ("certificate-2-ray", ("unbounded", None, None))],
+)
+def test_version_2_and_its_samples_in_the_docs(name, facts, path):
+    sample = Path(__file__).with_name(f"{name}.jsonl").read_bytes()
+    path.write_bytes(gzip.compress(sample))
+    verdict = dbs_check.check(path)
+    assert (verdict.status, verdict.objective, verdict.bound) == facts
     page = Path(__file__).parents[2] / "docs" / "certificate-format.md"
-    assert SAMPLE.decode() in page.read_text(encoding="utf-8")
+    assert sample.decode() in page.read_text(encoding="utf-8")
 
 
 TEXTS = {
@@ -115,6 +125,52 @@ def test_a_time_limit_rejects(path):
     path.write_bytes(gzip.compress(SAMPLE))
     with pytest.raises(dbs_check.Rejected, match="out of time"):
         dbs_check.check(path, time_limit=-1)
+
+
+def one_variable(constraints, values=()):
+    model = {"lower": [0], "upper": [32766], "integer": [True], "values": list(values), "objective": None}
+    return [json.loads(HEADER), {**model, "constraints": constraints}, INFEASIBLE, ["end"]]
+
+
+@pytest.mark.parametrize(
+    "constraints", [[linear([1])] * 200, [linear([0.5] * 200)], [linear([], [[0, 0, []]] * 40_000)]]
+)
+def test_the_time_limit_holds_while_the_model_is_read(constraints, path, monkeypatch):
+    """This clock advances a second whenever it is read."""
+    monkeypatch.setattr("dbs_check.budget.time", SimpleNamespace(monotonic=itertools.count().__next__))
+    write(path, one_variable(constraints, [[0, list(range(0, 200, 2))]]))
+    with pytest.raises(dbs_check.Rejected, match="line 2, rule time limit: out of time after 25 s"):
+        dbs_check.check(path, time_limit=25)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere only the peak of memory is known")
+def test_the_memory_limit_holds_for_the_trail_and_for_a_long_line(path):
+    def reason(records):
+        command = [sys.executable, "-m", "dbs_check", write(path, records), "--memory-limit", "10", "--json"]
+        root = Path(dbs_check.__file__).parents[1]
+        return json.loads(subprocess.run(command, cwd=root, capture_output=True, timeout=60).stdout)["reason"]
+
+    count, top = 2000, 10**6
+    greatest = {
+        "kind": "extremum",
+        "result": 0,
+        "variables": list(range(1, count)),
+        "offsets": [0] * (count - 1),
+        "sign": 1,
+    }
+    model = {"lower": [0] * count, "upper": [top] * count, "integer": [True] * count, "values": []}
+    model.update(constraints=[greatest], objective=None)
+    dive = []
+    for limit in range(top, top - 300, -1):
+        dive += [
+            ["branch", [["range", 0, None, limit - 1], ["range", 0, limit, None]]],
+            ["down", 0],
+            ["propagate", [0]],
+        ]
+    assert "memory limit: it needs more than 10 MB" in reason(
+        [json.loads(HEADER), model, INFEASIBLE, *dive, ["end"]]
+    )
+    assert "line 2, rule memory limit" in reason([json.loads(HEADER), [[]] * 400_000])
 
 
 def test_a_deep_tree_needs_no_recursion(path):

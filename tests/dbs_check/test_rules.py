@@ -13,6 +13,7 @@ import dbs_check
 from dbs_check.cuts import CUTS
 from dbs_check.domains import Domains, Empty
 from dbs_check.model import KINDS, Model
+from dbs_check.rays import check_ray
 from dbs_check.rows import RULES
 from dbs_check.tree import Tree
 from tests.support.certificates import stated_solutions
@@ -95,6 +96,41 @@ def survivors(tree, solutions):
     return (
         [] if tree.is_closed else [s for s in solutions if all(contains(*pair) for pair in enumerate(s[0]))]
     )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_accepted_ray_leads_only_to_solutions(kind):
+    """The last variable is in no constraint, and makes every ray an improving one."""
+    outcomes = Counter()
+    for seed in range(150):
+        rng = random.Random(seed)
+        stated = random_model(rng, [kind], least=0)
+        if kind == "linear":
+            stated["constraints"][0]["total"]["lookups"] = []
+        solutions = stated_solutions(stated)
+        cost = {"variables": [COUNT + 1], "coefficients": [-1], "lookups": []}
+        free = {
+            "lower": [None] * COUNT + [0, 0],
+            "upper": [None] * COUNT + [1, None],
+            "integer": [True] * (COUNT + 2),
+            "values": [],
+            "constraints": stated["constraints"],
+            "objective": {**stated["objective"], "total": cost},
+        }
+        model = Model(exact(free))
+        for values, _ in rng.choices(solutions, k=8) if solutions else ():
+            steps = [rng.choice([0, 0, 1, 1, -1]) for _ in range(COUNT)] + [rng.choice([0] * 9 + [1]), 1]
+            try:
+                check_ray(model, [*values, 0], list(map(list, enumerate(steps))))
+            except dbs_check.Rejected:
+                outcomes["rejected"] += 1
+                continue
+            outcomes["accepted"] += 1
+            assert steps[COUNT] == 0
+            for length in (1, 2, 3, 4, 30):
+                point = [value + length * step for value, step in zip(values, steps, strict=False)]
+                assert stated_solutions({**stated, "lower": point, "upper": point, "values": []}), seed
+    assert outcomes["rejected"] and (outcomes["accepted"] or kind in ("inverse", "circuit", "time_windows"))
 
 
 def test_domains_act_like_sets():
