@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,14 @@ from problems.text import Text
 
 MAX_EXACT = 2**53
 MAX_DECIMALS = 9
+NO_ROAD_FROM = 10**18
+"""A distance this large, such as 2^63 - 1, stands for no road."""
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 # `float` also takes "nan", "1_000" and the digits of other scripts.
 _FOREIGN = re.compile(r"[^0-9eE+\-.\s]")
 _SPACE = re.compile(r"\s")
+_LONG_WORD = re.compile(r"\S{17,}|(?<!\S)\S{1,12}[eE]-[0-9]{3,}")
 _BLOCK = 1 << 20
 
 
@@ -84,6 +88,15 @@ class Numbers:
             raise self.error(position, f"{what} must be from 1 to {limit:,}, not {size:,}")
         return size
 
+    def warn_if_rounded(self) -> None:
+        """Name the first number that has more digits than a double holds, unless it stands for no road."""
+        for number, line in enumerate(self._lines, self._first_line):
+            for word in _LONG_WORD.findall(line):
+                nearest = float(word)
+                if abs(nearest) < NO_ROAD_FROM and _differs(word, nearest):
+                    self._text.warn(f"a double cannot hold {quote(word)}: it is taken as {nearest!r}", number)
+                    return
+
     def _first_word(self) -> InputError:
         for number, line in enumerate(self._lines, self._first_line):
             for word in line.split():
@@ -91,6 +104,12 @@ class Numbers:
                     advice = " (write decimals with a point, and spaces between numbers)" * ("," in word)
                     return self._text.error(f"expected a number, found {quote(word)}{advice}", number)
         raise AssertionError("a block failed although each of its words is a number")
+
+
+def _differs(word: str, nearest: float) -> bool:
+    if not nearest:  # the exponent may be beyond a Decimal's
+        return bool(word.lower().partition("e")[0].strip("+-.0"))
+    return Decimal(word) != Decimal(repr(nearest))
 
 
 def _blocks(body: str) -> Iterator[str]:

@@ -4,60 +4,30 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
-from decimal import Decimal
+from decimal import Decimal, localcontext
+from fractions import Fraction
 from typing import NamedTuple
 
 from problems.errors import InputError, quote
 from problems.formats import ReadOptions
-from problems.mip.fields import INFINITY, SENSE_WORDS, as_limit, settle_sense
-from problems.mip.program import Column, Program, ProgramPresentation, Row
+from problems.mip.fields import (
+    INFINITY,
+    MOST_DIGITS,
+    SENSE_WORDS,
+    as_limit,
+    read_number,
+    settle_sense,
+    warn_of_numbers,
+)
+from problems.mip.lp_tokens import KEYWORDS, SECTIONS, Token, tokens, warn_of_names
+from problems.mip.program import Column, Number, Program, ProgramPresentation, Row, held
 from problems.text import Text
 
 PRESENTATION = ProgramPresentation
 
-_SECTIONS = {
-    "objective": "|".join(SENSE_WORDS),
-    "constraints": r"subject\s+to|such\s+that|s\.t\.|st\.?",
-    "bounds": "bounds?",
-    "general": "generals?|gen|integers?",
-    "binary": "binary|binaries|bin",
-    "semicontinuous": "semi-continuous|semis?",
-    "end": "end",
-}
-_UNSUPPORTED = {
-    "SOS constraints": "sos[12]?",
-    "general constraints": r"general\s+constraints?|gencons",
-    "lazy constraints": r"lazy\s+constraints",
-    "user cuts": r"user\s+cuts",
-    "piecewise-linear terms": "pwl|pwlobj",
-}
-_KEYWORDS = {**_UNSUPPORTED, **_SECTIONS}
-_KEYWORD = re.compile(
-    r"\s*(?:" + "|".join(f"({words})" for words in _KEYWORDS.values()) + r")(?![^\s:])", re.I
-)
-# A name may hold brackets, as in x[1,2]; one that opens a term starts a quadratic part.
-_TOKEN = re.compile(
-    r"""\s*(?:
-        (?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-      | (?P<indicator><?->)
-      | (?P<relation><=?|>=?|=[<>=]?)
-      | (?P<sign>[+-])
-      | (?P<colon>:)
-      | (?P<quadratic>[\[^*])
-      | (?P<name>[^\s:+\-<>=^*\[\].,;](?:[^\s:+\-<>=^*\[\]]|\[[^\s\[\]]*\])*)
-      | (?P<other>\S))""",
-    re.VERBOSE,
-)
-_MISPLACED_HEADING = re.compile("|".join([*_KEYWORDS.values(), "ints?|free"]), re.I)
+_MISPLACED_HEADING = re.compile("|".join([*KEYWORDS.values(), "ints?|free"]), re.I)
 _JOINERS = re.compile("[,;/!–—×·]")
 _FLIPPED = {"<=": ">=", ">=": "<=", "=": "="}
-
-
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
 
 
 class _Sum(NamedTuple):
@@ -69,53 +39,30 @@ class _Sum(NamedTuple):
 
 def recognises(text: Text) -> bool:
     first = next((line for _, line in text.filled("\\")), "")
-    return re.match(rf"({_SECTIONS['objective']})(?![^\s:])", first, re.I) is not None
+    return re.match(rf"({SECTIONS['objective']})(?![^\s:])", first, re.I) is not None
 
 
 def parse(text: Text, options: ReadOptions) -> Program:
     number, first = next(text.filled("\\"), (1, ""))
     if first.startswith(("/*", "//")) or re.fullmatch(r"m\w+:.*;", first, re.I):
         raise text.error("lp_solve's dialect is not supported: save the model as MPS", number)
-    return _Parser(text).read(options)
+    with localcontext() as context:
+        context.prec = 3 * MOST_DIGITS  # enough for any sum of the numbers that are taken
+        program = _Parser(text).read(options)
+    warn_of_numbers(program, text)
+    return program
 
 
-def _tokens(text: Text) -> Iterator[_Token]:
-    section = None
-    for number, line in enumerate(text.lines, 1):
-        line = line.partition("\\")[0].rstrip()
-        if keyword := _KEYWORD.match(line):
-            found = list(_KEYWORDS)[(keyword.lastindex or 0) - 1]
-            rest = line[keyword.end() :].strip()
-            if _is_heading(found, rest, section, indented=line[0].isspace()):
-                if found in _UNSUPPORTED:
-                    raise text.error(f"{found} are not supported", number)
-                yield _Token(found, keyword[0].strip(), number)
-                section, line = found, rest.removeprefix(":")
-        for match in _TOKEN.finditer(line):
-            kind = match.lastgroup or "other"
-            if kind in ("quadratic", "indicator"):
-                what = "indicator constraints" if kind == "indicator" else "quadratic terms and products"
-                advice = "; write 3 x for 3 * x" * (match[kind] == "*")
-                raise text.error(f"{what} ({match[kind]}) are not supported{advice}", number)
-            yield _Token(kind, match[kind], number)
-    yield _Token("nothing", "", text.last_line)
-
-
-def _is_heading(found: str, rest: str, section: str | None, *, indented: bool) -> bool:
-    """Rows and variables may be called `max`, `end` or `bin`: what follows the word tells them apart."""
-    if found == "objective":
-        return section is None
-    if rest in ("", ":") and (found == "constraints" or not indented or not rest):
-        return True
-    if found == "constraints":
-        return section == "objective" and rest[0] not in "+<>="
-    return not indented and found != "end" and rest[0] not in ":+<>=" and rest.lower() != "free"
+def _held(number: Decimal) -> Number:
+    nearest = float(number)
+    is_short = len(str(number)) <= 15 and 1e-290 < abs(nearest) < 2**53
+    return nearest if is_short or math.isinf(nearest) else held(Fraction(number))
 
 
 class _Parser:
     def __init__(self, text: Text) -> None:
         self.text = text
-        self.stream = _tokens(text)
+        self.stream = tokens(text)
         self.token = next(self.stream)
         self.following = next(self.stream, self.token)
         self.columns: list[Column] = []
@@ -126,13 +73,13 @@ class _Parser:
         self.binaries: list[Column] = []
         self.last_line = 0  # of the token last taken
 
-    def take(self) -> _Token:
+    def take(self) -> Token:
         taken, self.token = self.token, self.following
         self.following = next(self.stream, self.following)
         self.last_line = taken.line
         return taken
 
-    def expect(self, kind: str, what: str) -> _Token:
+    def expect(self, kind: str, what: str) -> Token:
         if self.token.kind != kind:
             raise self.unexpected(what)
         return self.take()
@@ -148,18 +95,18 @@ class _Parser:
         if self.token.text.lower() == "multi" and self.following.text == "-":
             raise self.text.error("multiple objectives are not supported", heading.line)
         self.label()
-        objective = _Sum({}, Decimal(0)) if self.token.kind in _SECTIONS else self.sum()
+        objective = _Sum({}, Decimal(0)) if self.token.kind in SECTIONS else self.sum()
         for number, cost in objective.terms.items():
-            self.columns[number].cost = float(cost)
+            self.columns[number].cost = _held(cost)
         statements = {"constraints": self.constraint, "bounds": self.bound}
         while self.token.kind != "end":
-            if self.token.kind not in _SECTIONS:
+            if self.token.kind not in SECTIONS:
                 raise self.unexpected("End" if self.token.kind == "nothing" else "+, - or a new section")
             if self.token.text in self.numbers:
                 cause = f"{quote(self.token.text)} may be a variable or a new section: rename the variable"
                 raise self.text.error(cause, self.token.line)
             section = self.take().kind
-            while self.token.kind not in _SECTIONS and self.token.kind != "nothing":
+            while self.token.kind not in SECTIONS and self.token.kind != "nothing":
                 if section in statements:
                     statements[section]()
                 else:
@@ -168,7 +115,7 @@ class _Parser:
         self.expect("nothing", "nothing after End")
         self.check_names({*objective.terms, *(number for row in self.rows for number in row.coefficients)})
         self.finish()
-        offset = float(objective.constant)
+        offset = _held(objective.constant)
         return Program(name=self.text.stem, columns=self.columns, rows=self.rows, offset=offset, sense=sense)
 
     def label(self) -> str | None:
@@ -201,7 +148,13 @@ class _Parser:
         sign = self.sign()
         if not self.at_limit():
             raise self.unexpected("a number")
-        return sign * Decimal(repr(as_limit(float(self.take().text))))
+        return sign * self.number(is_limit=True)
+
+    def number(self, *, is_limit: bool) -> Decimal:
+        token = self.take()
+        value = read_number(token.text, self.text, token.line)
+        value = as_limit(value) if is_limit or value >= INFINITY else value
+        return Decimal(token.text if 0 < value < math.inf else float(value))
 
     def sum(self, *, one_line: bool = False) -> _Sum:
         terms: dict[int, Decimal] = {}
@@ -211,7 +164,7 @@ class _Parser:
             numbered = self.at_limit()
             line = self.token.line
             if numbered:
-                weight *= self.limit()
+                weight *= self.number(is_limit=self.following.kind == "relation" and not terms)
             if not numbered or (self.token.kind == "name" and self.goes_on(one_line)):
                 number = self.column()
                 terms[number] = terms.get(number, 0) + weight if weight.is_finite() else weight
@@ -252,11 +205,11 @@ class _Parser:
         if not total.constant.is_finite():
             raise self.text.error("a constant is too large", line)
         for relation, limit in limits:
-            self.restrict(row, relation, float(limit - total.constant), line)
-        row.coefficients = {number: float(weight) for number, weight in total.terms.items()}
+            self.restrict(row, relation, _held(limit - total.constant), line)
+        row.coefficients = {number: _held(weight) for number, weight in total.terms.items()}
         self.rows.append(row)
 
-    def restrict(self, target: Row | Column, relation: str, limit: float, line: int) -> None:
+    def restrict(self, target: Row | Column, relation: str, limit: Number, line: int) -> None:
         if relation != "<=":
             target.lower = limit
         if relation != ">=":
@@ -268,7 +221,7 @@ class _Parser:
         line = self.token.line
         limits = []
         if self.token.kind == "sign" or self.at_limit():
-            limit = float(self.limit())
+            limit = _held(self.limit())
             limits.append((_FLIPPED[self.relation()], limit))
         number = self.column()
         column = self.columns[number]
@@ -276,7 +229,7 @@ class _Parser:
             self.take()
             limits = [(">=", -math.inf), ("<=", math.inf)]
         elif not limits or self.token.kind == "relation":
-            limits.append((self.relation(), float(self.limit())))
+            limits.append((self.relation(), _held(self.limit())))
         for relation, limit in limits:
             for side in {"<=": ["upper"], ">=": ["lower"], "=": ["lower", "upper"]}[relation]:
                 earlier = getattr(column, side)
@@ -306,6 +259,7 @@ class _Parser:
 
     def check_names(self, used: set[int]) -> None:
         """Almost anything is a legal name, so a slip such as `2 (x + y)` or `x, y` makes new variables."""
+        warn_of_names(self.text, self.numbers)
         for name, line in zip(self.numbers, self.first_lines, strict=True):
             if name.startswith("(") and name.count("(") != name.count(")"):
                 raise self.text.error("brackets cannot group terms: multiply them out", line)

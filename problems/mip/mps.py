@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 from problems.errors import InputError, quote
 from problems.formats import ReadOptions
-from problems.mip.fields import INFINITY, SENSE_WORDS, as_limit, settle_sense
-from problems.mip.program import Column, Program, ProgramPresentation, Row
+from problems.mip.fields import INFINITY, SENSE_WORDS, as_limit, read_number, settle_sense, warn_of_numbers
+from problems.mip.program import Column, Number, Program, ProgramPresentation, Row, exactly, held
 from problems.text import Text
 
 PRESENTATION = ProgramPresentation
@@ -26,9 +26,15 @@ _UNSUPPORTED = {
 }
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][+-]?[0-9]+)?|inf|infinity)", re.I)
 _SENSE_COMMENT = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.I)  # how PuLP states the sense
+_GLPK_HEADER = re.compile(r"\* Format: +(Free|Fixed) MPS\s*")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "UI", "LI", "SC", "SI")
-_BARE_BOUNDS = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (0, 1)}
+_BARE_BOUNDS = {
+    "FR": (-math.inf, math.inf),
+    "MI": (-math.inf, None),
+    "PL": (None, math.inf),
+    "BV": (None, None),
+}
 
 
 def recognises(text: Text) -> bool:
@@ -68,9 +74,11 @@ class _Reader:
         self.numbers: dict[str, int] = {}
         self.in_integers = False
         self.set_names: dict[str, str] = {}
-        self.sides: dict[str, float] = {}
-        self.ranges: dict[str, float] = {}
-        self.bounds: dict[tuple[int, str], tuple[float, int]] = {}  # by column and side: value and line
+        self.sides: dict[str, Number] = {}
+        self.ranges: dict[str, Number] = {}
+        self.bounds: dict[tuple[int, str], tuple[Number, int]] = {}  # by column and side: value and line
+        self.binaries: dict[int, int] = {}  # by column: the line of its BV bound
+        self.by_glpk = False
         self.sections = {
             "OBJSENSE": self.read_sense,
             "OBJSENS": self.read_sense,
@@ -100,6 +108,7 @@ class _Reader:
                 comment = _SENSE_COMMENT.match(line)
                 if comment and comment[1].lower() in SENSE_WORDS:
                     self.read_sense([comment[1]])
+                self.by_glpk |= not self.rows and _GLPK_HEADER.fullmatch(line) is not None
             elif key == "ENDATA" and alone:
                 self.check_appendix()
                 return self.finish(options)
@@ -175,10 +184,10 @@ class _Reader:
             if number in coefficients:
                 raise self.error(f"column {quote(fields[0])} has a second entry in row {quote(name)}")
             coefficients[number] = self.number(word)
-            if abs(coefficients[number]) >= INFINITY:
+            if not -INFINITY < coefficients[number] < INFINITY:
                 raise self.error(f"the coefficient {quote(word)} is too large")
 
-    def read_vector(self, fields: list[str], section: str, vector: dict[str, float]) -> None:
+    def read_vector(self, fields: list[str], section: str, vector: dict[str, Number]) -> None:
         if len(fields) > 3 and fields[3] not in self.rows:
             fields = _uncommented(fields, 3)
         if not 2 <= len(fields) <= 5:
@@ -211,6 +220,8 @@ class _Reader:
         number = self.numbers[rest[-1]]
         column = self.columns[number]
         column.integer |= kind in ("BV", "UI", "LI", "SI")
+        if kind == "BV":
+            self.binaries[number] = self.line
         if kind in ("SC", "SI"):
             column.semicontinuous = True
             value = value or math.inf
@@ -225,7 +236,10 @@ class _Reader:
                 earlier, line = self.bounds.setdefault((number, side), (limit, self.line))
                 if earlier != limit:
                     raise self.error(f"column {quote(column.name)} has another {side} bound on line {line}")
-                setattr(column, side, float(limit))
+                if number in self.binaries and not 0 <= limit <= 1:
+                    cause = f"column {quote(column.name)} has another {side} bound on line {self.binaries[number]}"
+                    raise self.error(cause)
+                setattr(column, side, limit)
 
     def use_set(self, section: str, name: str) -> None:
         first = self.set_names.setdefault(section, name)
@@ -237,27 +251,37 @@ class _Reader:
             raise self.error(f"row {quote(name)} is not declared in ROWS")
         return self.rows[name]
 
-    def number(self, word: str) -> float:
+    def number(self, word: str) -> Number:
         if not _NUMBER.fullmatch(word) or not word.isascii():
             raise self.error(f"expected a number, found {quote(word)}")
-        return float(word.replace("D", "e").replace("d", "e"))
+        return read_number(word.replace("D", "e").replace("d", "e"), self.text, self.line)
 
     def finish(self, options: ReadOptions) -> Program:
         if not self.rows:
             raise self.error("the file declares no ROWS")
-        offset = 0.0
+        offset: Number = 0.0
         if self.objective is not None:
             if self.kinds.get(self.objective) != "N":
                 raise self.error(f"the objective {quote(self.objective)} is not an N row")
             for number, cost in self.rows[self.objective].coefficients.items():
                 self.columns[number].cost = cost
-            offset -= self.sides.get(self.objective, 0.0)
+            side = self.sides.get(self.objective, 0.0)
+            offset = side if self.by_glpk else 0 - side
         sense = settle_sense(self.text, *self.sense, options.sense)
         rows = [self.limited(row) for row in self.rows.values() if self.kinds[row.name] != "N"]
         self.default_bounds()
-        return Program(
+        if self.by_glpk and offset:
+            self.text.warn(
+                f"GLPK wrote this file, so the objective's right-hand side is the constant {float(offset):g}, "
+                "where other solvers read its negative"
+            )
+        if self.by_glpk and not (self.sense[0] or options.sense):
+            self.text.warn("GLPK writes no sense in MPS files, so this one is minimised: --sense settles it")
+        program = Program(
             name=self.name or self.text.stem, columns=self.columns, rows=rows, offset=offset, sense=sense
         )
+        warn_of_numbers(program, self.text)
+        return program
 
     def limited(self, row: Row) -> Row:
         kind, side, span = self.kinds[row.name], self.sides.get(row.name, 0.0), self.ranges.get(row.name)
@@ -266,14 +290,16 @@ class _Reader:
         elif math.isinf(side):
             raise self.error(f"row {quote(row.name)} has a range but no finite right-hand side")
         # Added as decimals: 0.1 + 0.2 must not come out above 0.3.
-        step = -abs(span) if kind == "L" or (kind == "E" and span < 0) else abs(span)
-        other = step if math.isinf(step) else _decimal_sum(side, step)
+        step = span if kind == "E" else min(span, -span) if kind == "L" else max(span, -span)
+        other = step if math.isinf(step) else side if not step else held(exactly(side) + exactly(step))
         row.lower, row.upper = sorted((side, other))
         return row
 
     def default_bounds(self) -> None:
         binary = []
         for number, column in enumerate(self.columns):
+            if number in self.binaries:  # Gurobi and JuMP write a binary's other bounds as well.
+                column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
             if (number, "lower") in self.bounds:
                 continue
             if column.upper < 0:
@@ -282,7 +308,7 @@ class _Reader:
                     "read as 0 or as -infinity: add a LO or MI bound",
                     self.bounds[number, "upper"][1],
                 )
-            if column.integer and (number, "upper") not in self.bounds:
+            if column.integer and (number, "upper") not in self.bounds and number not in self.binaries:
                 column.upper = 1.0
                 binary.append(column.name)
         if binary:
@@ -290,12 +316,6 @@ class _Reader:
                 f"{len(binary)} integer columns without bounds, such as {quote(binary[0])}, "
                 "are taken as 0 or 1; a PL bound lifts that limit"
             )
-
-
-def _decimal_sum(a: float, b: float) -> float:
-    from decimal import Decimal
-
-    return float(Decimal(repr(a)) + Decimal(repr(b))) if b else a
 
 
 def _uncommented(fields: list[str], least: int) -> list[str]:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import hybrid
+from hybrid.exact import LARGEST, exact
 from problems.output import printable, show_number
 from problems.problem import Presentation, Problem, is_maximum, require
 
@@ -18,15 +20,28 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-6
 _MOST_BARS = 40
 
+Number = float | Fraction
+"""A float stands for its shortest decimal form. A fraction holds what no float stands for."""
+
+
+def exactly(number: Number) -> Fraction:
+    return Fraction(exact(number))
+
+
+def held(number: Fraction) -> Number:
+    """The float that stands for it, if there is one."""
+    nearest = float(number)
+    return nearest if exact(nearest) == number else number
+
 
 @dataclass(slots=True)
 class Column:
     """A variable. If `semicontinuous`, it may also be 0 outside its bounds."""
 
     name: str
-    cost: float = 0.0
-    lower: float = 0.0
-    upper: float = math.inf
+    cost: Number = 0.0
+    lower: Number = 0.0
+    upper: Number = math.inf
     _: KW_ONLY
     integer: bool = False
     semicontinuous: bool = False
@@ -37,9 +52,9 @@ class Row:
     """`lower <= sum of coefficient × column <= upper`, with the coefficients by column number."""
 
     name: str
-    lower: float = -math.inf
-    upper: float = math.inf
-    coefficients: dict[int, float] = field(default_factory=dict)
+    lower: Number = -math.inf
+    upper: Number = math.inf
+    coefficients: dict[int, Number] = field(default_factory=dict)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -49,7 +64,7 @@ class Program(Problem[dict[str, float]]):
     name: str
     columns: list[Column]
     rows: list[Row]
-    offset: float = 0.0
+    offset: Number = 0.0
     sense: str = "min"
 
     def __post_init__(self) -> None:
@@ -111,33 +126,34 @@ class Program(Problem[dict[str, float]]):
         return math.fsum([self.offset, *(c.cost * x for c, x in zip(self.columns, values, strict=True))])
 
 
-def _within(terms: list[float], lower: float, upper: float) -> bool:
+def _within(terms: list[float], lower: Number, upper: Number) -> bool:
     slack = TOLERANCE * max([1.0, *map(abs, terms)])
     return lower - slack <= math.fsum(terms) <= upper + slack
 
 
-def _plain(number: float) -> Any:
+def _plain(number: Number) -> Any:
     """Whole numbers as ints, which keeps a row of integers exact."""
-    return int(number) if abs(number) <= 2**53 and number == int(number) else number
+    return int(number) if -LARGEST <= number <= LARGEST and number == int(number) else number
 
 
 def _add_column(model: hybrid.Model, column: Column) -> Any:
-    lower, upper = column.lower, column.upper
+    lower, upper = _plain(column.lower), _plain(column.upper)
     if column.semicontinuous:
         lower, upper = min(lower, 0), max(upper, 0)
-    if column.integer and any(2**53 < abs(limit) < math.inf for limit in (lower, upper)):
-        raise hybrid.ModelError(f"a bound of the integer {column.name!r} is beyond ±2^53: make it infinite")
     return (model.int_var if column.integer else model.float_var)(lower, upper, name=column.name)
 
 
 def _add_switch(model: hybrid.Model, column: Column, variable: Any) -> None:
     """A Boolean that holds a semicontinuous column at zero, or else within its bounds."""
     on = model.bool_var()
-    if math.isfinite(column.lower):
-        model.add(variable >= _plain(column.lower) * on)
-    if math.isfinite(column.upper):
-        model.add(variable <= _plain(column.upper) * on)
-    if math.isinf(column.lower) or math.isinf(column.upper):
+    # A far bound of an integer would overflow as a coefficient, and the variable has it anyway.
+    lower = -math.inf if column.integer and column.lower < -LARGEST else column.lower
+    upper = math.inf if column.integer and column.upper > LARGEST else column.upper
+    if math.isfinite(lower):
+        model.add(variable >= _plain(lower) * on)
+    if math.isfinite(upper):
+        model.add(variable <= _plain(upper) * on)
+    if math.isinf(lower) or math.isinf(upper):
         model.add(variable == 0, only_if=~on)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.numeric import exact_array
+from problems.numeric import NO_ROAD_FROM, exact_array
 from problems.tours import distances
 from problems.tours.tour import Tour, check_size
 
@@ -23,8 +23,8 @@ def from_matrix(
 ) -> Tour:
     """A tour with `matrix[i][j]` from city i to city j.
 
-    None, NaN, infinity and a masked entry mean that there is no road. The diagonal is ignored. Cities are
-    called 0, 1, ... unless they have `names`.
+    None, NaN, a masked entry and anything from 10^18 to infinity mean that there is no road. The diagonal is
+    ignored. Cities are called 0, 1, ... unless they have `names`.
     """
     costs = np.array(matrix)
     if hasattr(matrix, "mask") and np.ma.is_masked(matrix):
@@ -35,7 +35,7 @@ def from_matrix(
     if costs.dtype.kind not in "biu":
         costs = costs.astype(np.float64, copy=False)
     np.fill_diagonal(costs, 0)
-    missing = np.isnan(costs) | (costs == np.inf)
+    missing = np.isnan(costs) | (costs >= np.float64(NO_ROAD_FROM))
     costs[missing] = 0
     roads = None
     if missing.any():

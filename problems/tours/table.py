@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.errors import quote
-from problems.numeric import MAX_EXACT
+from problems.numeric import MAX_EXACT, NO_ROAD_FROM
 from problems.tours.cells import Record, is_number
 from problems.tours.sheet import NO_ROAD, Sheet, has_zero_diagonal, is_word, is_zero
 from problems.tours.sources import from_matrix
@@ -121,7 +121,7 @@ def _check_diagonal(sheet: Sheet, body: list[Record]) -> None:
 
 
 def _distances(sheet: Sheet, body: list[Record], cities: int) -> NDArray[np.float64]:
-    """NaN stands for no road."""
+    """NaN stands for a blank cell, and infinity for one that says that there is no road."""
     text = sheet.text
     if len(body) != cities:
         fault = "cut short" if len(body) < cities else "too many rows"
@@ -140,7 +140,8 @@ def _distances(sheet: Sheet, body: list[Record], cities: int) -> NDArray[np.floa
     matrix = np.full((cities, cities), np.nan)
     for i, row_cells in enumerate(rows):
         matrix[i, : len(row_cells)] = [value[cell] for cell in row_cells]
-    for i, j in np.argwhere(np.abs(matrix) >= MAX_EXACT / cities)[:1]:
+    matrix[matrix >= NO_ROAD_FROM] = np.inf
+    for i, j in np.argwhere(np.isfinite(matrix) & (np.abs(matrix) >= MAX_EXACT / cities))[:1]:
         raise text.error(f"{quote(rows[i][j])} is too large: for no road, leave the cell blank", body[i].line)
     for i in np.flatnonzero((matrix < 0).any(axis=1))[:1]:
         text.warn("a negative distance is taken as it is: for no road, leave the cell blank", body[i].line)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from problems.errors import quote
 from problems.formats import ReadOptions
-from problems.numeric import MAX_EXACT, Numbers, exact_array, magnitude
+from problems.numeric import MAX_EXACT, NO_ROAD_FROM, Numbers, exact_array, magnitude
 from problems.text import Text, read_text
 from problems.tours.distances import WEIGHT_TYPES, integer_matrix
 from problems.tours.presentation import TourPresentation
@@ -40,6 +40,7 @@ _SECTIONS = {
     "TOUR_SECTION",
 }
 _KEYWORD = re.compile(r"\s*([A-Za-z]\w*)\s*(:?)(.*)")
+_INFINITE = re.compile(r"(?<!\S)\+?inf(inity)?(?!\S)", re.I)
 
 # Whether the rows are those of the upper triangle, and whether they include the diagonal.
 # A triangle read by columns is the opposite triangle read by rows.
@@ -112,7 +113,10 @@ class _Document:
     def numbers(self, section: str) -> Numbers:
         if section not in self.sections:
             raise self.text.error(f"the file ends without a {section}", self.text.last_line)
-        return Numbers(self.text, *self.sections[section])
+        lines, first = self.sections[section]
+        if section == "EDGE_WEIGHT_SECTION":
+            lines = [_INFINITE.sub("1e30", line) if "n" in line or "N" in line else line for line in lines]
+        return Numbers(self.text, lines, first)
 
     def _entry(self, key: str) -> tuple[str, int]:
         if key not in self.entries:
@@ -137,20 +141,22 @@ def parse(text: Text, options: ReadOptions) -> Tour:
     cities = document.dimension()
     explicit = "EDGE_WEIGHT_SECTION" in document.sections
     kind = document.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *WEIGHT_TYPES], "EXPLICIT" if explicit else None)
+    roads = None
     if kind == "EXPLICIT":
-        distances = _matrix(document, cities, directed)
+        distances, roads = _matrix(document, cities, directed)
         labels, points = _display(document, cities)
     elif explicit:
         line = document.sections["EDGE_WEIGHT_SECTION"][1]
         raise text.error(f"an EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT, not {kind}", line)
     else:
-        labels, points = _points(document, "NODE_COORD_SECTION", cities, WEIGHT_TYPES[kind].dimensions)
+        labels, points = _points(document, _coordinates(document), cities, WEIGHT_TYPES[kind].dimensions)
         distances = integer_matrix(points, WEIGHT_TYPES[kind].formula)
         if WEIGHT_TYPES[kind].geographic and (np.abs(points) > (90, 360)).any():
             text.warn(f"{kind} takes a latitude and a longitude, but some points are not on the globe")
         if distances.max() <= 2 and (points != np.rint(points)).any():
             text.warn(f"{kind} rounds every distance to 0, 1 or 2: scale the coordinates up")
-    roads = _roads(document, labels, directed)
+    if (listed := _roads(document, labels, directed)) is not None:
+        roads = listed if roads is None else roads & listed
     if roads is not None:
         distances[~roads] = 0
     fixed = "FIXED_EDGES_SECTION" in document.sections
@@ -168,9 +174,23 @@ def parse(text: Text, options: ReadOptions) -> Tour:
     )
 
 
-def _matrix(document: _Document, cities: int, directed: bool) -> NDArray[Any]:
+def _coordinates(document: _Document) -> str:
+    """The section from which distances are computed."""
+    if "NODE_COORD_SECTION" in document.sections or "DISPLAY_DATA_SECTION" not in document.sections:
+        return "NODE_COORD_SECTION"
+    cause = "there is no NODE_COORD_SECTION, so distances come from the DISPLAY_DATA_SECTION"
+    document.text.warn(cause, document.sections["DISPLAY_DATA_SECTION"][1])
+    return "DISPLAY_DATA_SECTION"
+
+
+def _matrix(
+    document: _Document, cities: int, directed: bool
+) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+    """The distances, and the roads if some are missing."""
     layout = document.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
     numbers = document.numbers("EDGE_WEIGHT_SECTION")
+    numbers.warn_if_rounded()
+    np.minimum(numbers.values, NO_ROAD_FROM, out=numbers.values)
     what = f"a {layout} section of DIMENSION {cities}"
     if layout == "FULL_MATRIX":
         numbers.expect(cities * cities, what)
@@ -190,9 +210,15 @@ def _matrix(document: _Document, cities: int, directed: bool) -> NDArray[Any]:
             document.text.warn(cause, document.entries["EDGE_WEIGHT_FORMAT"][1])
         np.fill_diagonal(matrix, 0)
         matrix = matrix + matrix.T
+    roads = None
+    if (missing := matrix == NO_ROAD_FROM).any():
+        matrix[missing] = 0
+        roads = ~missing
+        np.fill_diagonal(roads, False)
     if (largest := magnitude(matrix)) * cities >= MAX_EXACT:
-        numbers.require(np.abs(numbers.values) != largest, 0, "with the distance {}, a tour could pass 2^53")
-    return exact_array(matrix, "distances")
+        cause = "with the distance {}, a tour could pass 2^53; for no road, write 1e18 or more"
+        numbers.require(np.abs(numbers.values) != largest, 0, cause)
+    return exact_array(matrix, "distances"), roads
 
 
 def _points(document: _Document, section: str, cities: int, dimensions: int) -> tuple[list[int], Any]:

@@ -12,7 +12,9 @@ INF = math.inf
 
 
 def ours(program):
-    columns = {c.name: (c.cost, c.lower, c.upper, c.integer, c.semicontinuous) for c in program.columns}
+    columns = {
+        c.name: (float(c.cost), c.lower, c.upper, c.integer, c.semicontinuous) for c in program.columns
+    }
     rows = [
         (row.lower, row.upper, {program.columns[j].name: a for j, a in row.coefficients.items() if a})
         for row in program.rows

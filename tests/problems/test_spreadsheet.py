@@ -146,7 +146,7 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, text, flag, opti
         ("id,name,x,y\n1,A,0,0\n2,B,4,3\n,Total,4,3", 4, "a total, not a place"),
         (",A,B,Total\nA,0,5,5\nB,5,0,5\nTotal,5,5,10", 1, "a total, not a place"),
         ("stop no. x y demand\n1 0 0 5\n2 4 3 5", 2, "4 cells, but the header 5"),
-        (TABLE.replace("7", "1e30"), 3, "leave the cell blank"),
+        (TABLE.replace("7", "1e16"), 3, "leave the cell blank"),
         ("0,5,4,3\n5,0,3,4\nfour,3,0,5\n3,4,5,0", 3, "'four'"),
         ("0,5,4,3\n5,0,3,4\n4,3,nil,5\n3,4,5,0", 3, "'nil'"),
         ("name,x,y\n", 1, "no places"),

@@ -127,7 +127,7 @@ def test_what_is_legal_but_seldom_meant_gets_a_warning(read, text, warning):
 
 
 def test_a_distance_too_large_to_add_up_is_refused_on_its_line(refused):
-    refused("a.tsp", EXPLICIT.format("UPPER_ROW", "5 4\n1e30"), 6, "1e\\+30")
+    refused("a.tsp", EXPLICIT.format("UPPER_ROW", "5 4\n1e16"), 6, "1e\\+16")
 
 
 @pytest.mark.parametrize(
