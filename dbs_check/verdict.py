@@ -9,8 +9,11 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from dbs_check import instances
 from dbs_check.budget import Budget, Exhausted
 from dbs_check.exact_solution import exact_solution
+from dbs_check.instances import Instance, InstanceFile
+from dbs_check.instances.instance import Match
 from dbs_check.model import Model
 from dbs_check.rays import check_ray
 from dbs_check.reading import Bound, Exact, Rejected, fraction, items, records, require, simplest
@@ -45,6 +48,9 @@ class Verdict:
         nodes: The size of the tree that the checker needed.
         solution: A value for each variable of the certificate's model.
         repaired: Whether its continuous values were solved for, since the certificate's needed a tolerance.
+        matched: With an instance, how the model follows from the file. All else is then said of the file,
+            and `solution` has a value for each of its columns or cities.
+        corrected: How many rounded bounds, rows and objectives gave way to the file's exact numbers.
     """
 
     status: str
@@ -54,6 +60,8 @@ class Verdict:
     nodes: int = 0
     solution: tuple[Exact, ...] | None = field(default=None, repr=False, compare=False)
     repaired: bool = False
+    matched: str | None = None
+    corrected: int = 0
 
 
 class BoundNotVerified(Rejected):
@@ -67,6 +75,7 @@ class BoundNotVerified(Rejected):
 def check(
     path: str | os.PathLike[str],
     *,
+    instance: str | os.PathLike[str] | InstanceFile | None = None,
     stated_model: Any = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
@@ -74,17 +83,23 @@ def check(
     """Verify a certificate's claim, or raise `Rejected` with the line, node and rule at fault.
 
     Args:
-        stated_model: For `dbs check --instance`: what the second line must be, as `reading.parse` gives it.
+        instance: An MPS, LP or TSPLIB file, of which the claim must be true.
+        stated_model: For instances in other formats: what the second line must be, as `reading.parse` gives it.
         time_limit: Seconds after which to give up and reject.
         memory_limit: The same for megabytes. By default 512, plus 200 times the part of the file read so far.
 
     Raises:
-        OSError: The file cannot be read.
+        OSError: A file cannot be read.
+        BadInstance: The instance is malformed, or in another format.
     """
     budget = Budget(time_limit, memory_limit)
     checker = _Checker(budget)
     with open(path, "rb") as file:
         try:
+            if instance is not None:
+                checker.rule = "instance"
+                source = instance if isinstance(instance, InstanceFile) else InstanceFile(instance)
+                checker.instance = instances.read(source, budget)
             return checker.run(records(file, budget), stated_model)
         except Exhausted as error:
             checker.rule = error.args[0]
@@ -107,6 +122,7 @@ class _Checker:
         self.poll = budget.poll
         self.line, self.rule = 1, "format"
         self.tree: Tree | None = None
+        self.instance: Instance | None = None
         self.verdict = Verdict(status="unknown", objective=None, bound=None)
 
     @property
@@ -134,21 +150,30 @@ class _Checker:
         data = self._next(lines, 2, "model")
         model = Model(data, self.poll)
         require(expected is None or data == expected, "the certificate is about another model")
+        match = None
+        if self.instance is not None:
+            self.rule = "instance"
+            match = self.instance.match(data, model)
         claim = self._next(lines, 3, "solution")
         total = self._check_solution(model, claim)
         self.rule = "claim"
         needed = _needed_bound(model, claim, total)
-        cutoff: Bound = math.inf if claim["cutoff"] is None else simplest(fraction(claim["cutoff"]))
-        if model.integral and cutoff != math.inf:
-            cutoff = math.floor(cutoff)
-        require(needed <= cutoff + model.integral, "the bound lies beyond the cutoff")
+        bound = None if claim["bound"] is None else simplest(fraction(claim["bound"]))
         if claim["status"] == "unbounded":
             self.rule = "ray"
             require(header["version"] >= 2, "version 1 has no rays")
             check_ray(model, claim["solution"], claim["ray"])
-        if self.verdict.violation:
+        if match is not None:
+            self.rule = "instance"
+            model, needed, bound = self._turn_to_file(match, model, claim, needed, bound)
+        elif self.verdict.violation:
             self.rule = "solution"
             self._repair_solution(model, _ceiling(model, claim["status"], total, needed))
+        self.rule = "claim"
+        cutoff: Bound = math.inf if claim["cutoff"] is None else simplest(fraction(claim["cutoff"]))
+        if model.integral and cutoff != math.inf:
+            cutoff = math.floor(cutoff)
+        require(needed <= cutoff + model.integral, "the bound lies beyond the cutoff")
         self.tree = tree = Tree(model, cutoff, self.poll)
         while (step := items(self._next(lines, self.line + 1, "format"))) != ["end"]:
             require(step[0] in STEPS, "the step is unknown")
@@ -157,7 +182,6 @@ class _Checker:
             getattr(tree, step[0])(*step[1:])
         require(not any(True for _ in lines), "there is more after the end")
         self._check_bound(tree, needed)
-        bound = None if claim["bound"] is None else simplest(fraction(claim["bound"]))
         status = NEARLY_FEASIBLE if self.verdict.violation else claim["status"]
         objective = None if status == "unbounded" else self.verdict.objective
         return replace(self.verdict, status=status, objective=objective, bound=bound, nodes=tree.node_count)
@@ -170,6 +194,39 @@ class _Checker:
         claimed = None if claim["objective"] is None else fraction(claim["objective"])
         require(claimed == self.verdict.objective, "the solution does not have the objective claimed")
         return math.inf if solution is None else model.total.at(solution)
+
+    def _turn_to_file(
+        self, match: Match, model: Model, claim: Any, needed: Bound, bound: Bound
+    ) -> tuple[Model, Bound, Bound]:
+        """The model for the steps, the bound that they must prove on its total, and what that means in the file."""
+        if match.corrected:
+            model = Model(match.data, self.poll)
+        if bound is not None:
+            needed = (bound - model.constant) / model.factor
+            error = match.drift + match.stretch * abs(bound - model.constant)
+            bound = simplest(bound - error if model.factor > 0 else bound + error)
+        if claim["solution"] is not None:
+            self._check_solution_in_file(claim, bound)
+        self.verdict = replace(self.verdict, matched=match.how, corrected=match.corrected)
+        return model, needed, bound
+
+    def _check_solution_in_file(self, claim: Any, bound: Bound) -> None:
+        assert self.instance is not None
+        status, claimed = claim["status"], fraction(claim["objective"])
+        data, values = self.instance.around(claim["solution"], for_ray=status == "unbounded")
+        model = Model(data, self.poll)
+        self.verdict = replace(
+            _verdict_on(model, values), repaired=values != claim["solution"][: len(values)]
+        )
+        if status == "unbounded":
+            check_ray(model, values, [step for step in claim["ray"] if step[0] < len(values)])
+        if self.verdict.violation:
+            least = -math.inf if bound is None else (bound - model.constant) / model.factor
+            self._repair_solution(model, _ceiling(model, status, model.total.at(values), least))
+        objective: Bound = self.verdict.objective
+        if status == "optimal" and (objective, bound) != (claimed, fraction(claim["bound"])):
+            near = abs(objective - bound) <= RELATIVE_GAP * max(abs(objective), Fraction(1, 100))
+            require(near, "the bound is too far from the solution's objective in the file")
 
     def _repair_solution(self, model: Model, ceiling: Bound) -> None:
         """Only continuous values change, on which no ray depends."""
