@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import signal
 import time
+import warnings
 from collections.abc import Mapping
 
 from branching import Halt
@@ -55,5 +56,11 @@ def run_scip(monitor: Monitor, seed: int, hint: Mapping[int, Number]) -> Result:
         monitor.raise_bound(math.inf if outcome.status == "optimal" else outcome.bound)
         monitor.unbounded = outcome.status == "unbounded"
         monitor.interrupted |= outcome.interrupted
+        if outcome.doubt and not monitor.unbounded and (objective is not None or not outcome.improvements):
+            warnings.warn(
+                f"SCIP's tolerances cannot bear {outcome.doubt}, so it proves nothing here. "
+                "Rescale the model, or use the default solver",
+                stacklevel=3,
+            )
     monitor.stats.discrepancy = None
     return monitor.result()

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr
 
-from hybrid.flat import FlatModel, LinearSum, Number, Values
+from hybrid.flat import FlatModel, Number, Values
+from hybrid.scip import trust
 from hybrid.scip.translation import Translation
 
 _POLL_SECONDS = 0.05
-_LARGEST_TRUSTED_COST = 1e10
 
 
 class Improvement(NamedTuple):
@@ -35,7 +35,7 @@ class ScipOutcome:
     """How a run ended. `bound` is a lower bound on the flat objective.
 
     `status` is "optimal", "feasible", "infeasible", "unbounded" or "unknown". Under a cutoff, "infeasible"
-    means that nothing is cheaper than it.
+    means that nothing is cheaper than it. `doubt` names numbers that SCIP cannot bear; then nothing is proved.
     """
 
     status: str = "unknown"
@@ -43,6 +43,7 @@ class ScipOutcome:
     nodes: int = 0
     fails: int = 0
     interrupted: bool = False
+    doubt: str | None = None
     improvements: list[Improvement] = field(default_factory=list)
 
     @property
@@ -77,6 +78,9 @@ def solve_with_scip(
     run = _Run(flat, deadline, seed, target, node_limit, gap, hint, cutoff, on_solution, stop, accepts)
     if any(low > high for low, high in zip(flat.lower, flat.upper, strict=True)):
         return ScipOutcome("infeasible", math.inf)
+    run.outcome.doubt = trust.doubt(flat)
+    if trust.is_beyond_reach(flat):
+        return ScipOutcome(doubt=run.outcome.doubt or "a cost of 1e20 or more")
     try:
         run.solve()
     except _Stopped:
@@ -110,7 +114,7 @@ class _Run:
     def solve(self) -> None:
         outcome, objective = self.outcome, self.flat.objective
         status = self.attempt(strict=False, optimise=True)
-        if status == "optimal" and not self.is_proved():
+        if status == "optimal" and not (outcome.improvements if outcome.doubt else self.is_proved()):
             # SCIP's tolerances let through a solution that is not one.
             status = self.attempt(strict=True, optimise=True)
         if status in ("unbounded", "inforunbd"):
@@ -118,14 +122,28 @@ class _Run:
             if not outcome.improvements:
                 status = self.attempt(strict=False, optimise=False)
             if outcome.improvements:
-                outcome.status = "unbounded"
+                outcome.status = "unbounded" if self.has_ray() else "feasible"
                 return
+        if outcome.doubt:
+            return
         if status == "infeasible" and not outcome.improvements:
             outcome.bound = math.inf if self.cutoff is None else self.trusted(self.cutoff)
             if self.cutoff is None or outcome.bound == self.cutoff:
                 outcome.status = "infeasible"
         elif objective is not None and self.is_proved():
             outcome.status, outcome.bound = "optimal", outcome.improvements[-1].cost
+
+    def has_ray(self) -> bool:
+        """Whether SCIP's "unbounded" stands. On doubtful numbers, that takes a ray in exact arithmetic."""
+        from hybrid.engine.rays import improving_ray
+
+        def seconds_left() -> float:
+            self.poll()
+            return self.deadline - time.perf_counter()
+
+        if not self.outcome.doubt and not trust.has_loose_limits(self.flat):
+            return True
+        return improving_ray(self.flat, self.outcome.improvements[-1].values, seconds_left) is not None
 
     def is_proved(self) -> bool:
         if not self.outcome.improvements or self.flat.objective is None:
@@ -166,7 +184,10 @@ class _Run:
                 self.outcome.bound = self.bound(scip)
         # Presolve and hints find solutions of which no event tells.
         for solution in scip.getSols()[:1] if scip.getNSols() else []:
-            self.consider(self.candidate(translation, solution))
+            found = self.candidate(translation, solution)
+            if objective is not None and (doubt := trust.solution_doubt(self.flat, found.values)):
+                self.outcome.doubt, self.outcome.bound = self.outcome.doubt or doubt, -math.inf
+            self.consider(found)
         return str(scip.getStatus())
 
     def configure(self, scip: Any, *, optimise: bool) -> None:
@@ -213,32 +234,26 @@ class _Run:
                 raise faults.error
 
     @cached_property
-    def largest_cost(self) -> float:
-        total = self.flat.objective.total if self.flat.objective else LinearSum()
-        tables = (abs(lookup.table).max(initial=0) for lookup in total.lookups)
-        return float(max([0, *map(abs, total.coefficients), *tables]))
+    def costs(self) -> trust.Costs:
+        return trust.Costs(self.flat)
 
     def trusted(self, bound: float) -> float:
-        """Beside huge costs, SCIP's tolerances span whole units, and it prunes better solutions."""
-        objective = self.flat.objective
-        if objective and objective.factor.denominator == 1 and self.largest_cost > _LARGEST_TRUSTED_COST:
-            return bound - 1e-9 * max(abs(bound), self.largest_cost)
-        return bound
+        return -math.inf if self.outcome.doubt else self.costs.trusted(bound)
 
     def bound(self, scip: Any) -> float:
         bound: float = scip.getDualbound()
         if self.flat.objective is None or scip.isInfinity(abs(bound)):
             return -math.inf
         bound = self.trusted(bound - self.offset)
-        return (
-            math.ceil(bound - min(1e-6 + 1e-9 * abs(bound), 0.5)) if self.flat.objective.integral else bound
-        )
+        is_whole = self.flat.objective.integral and math.isfinite(bound)
+        return math.ceil(bound - min(1e-6 + 1e-9 * abs(bound), 0.5)) if is_whole else bound
 
     def candidate(self, translation: Translation, solution: Any) -> Improvement:
         values, scip = translation.read(solution), translation.scip
         cost = 0 if self.flat.objective is None else self.flat.objective.total.at(values)
         seconds = time.perf_counter() - self.start
-        return Improvement(values, cost, min(self.outcome.bound, cost), seconds, scip.getNTotalNodes())
+        bound = -math.inf if trust.solution_doubt(self.flat, values) else min(self.outcome.bound, cost)
+        return Improvement(values, cost, bound, seconds, scip.getNTotalNodes())
 
     def keep(self, found: Improvement) -> bool:
         improvements = self.outcome.improvements

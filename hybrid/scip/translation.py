@@ -14,10 +14,10 @@ from hybrid.flat import FlatModel, LinearSum, Number, Primitive
 from hybrid.forms import Form, Literal
 from hybrid.scip.handlers import EvaluatorHandler, Faults
 from hybrid.scip.tours import Tour, add_tour, undirected_tours
+from hybrid.scip.trust import LOOSE, row_unit
 
 # SCIP takes 1e-6 for zero in a Boolean, and M times that must stay well below one.
 _LARGEST_BIG_M = 10**5
-_LARGEST_COEFFICIENT = 10**15
 
 
 class Translation:
@@ -109,8 +109,8 @@ class Translation:
         self.add_row(FlatLinear(form.real_sum(), lower - shift, upper - shift, condition))
 
     def add_row(self, row: FlatLinear) -> None:
-        if max(map(abs, row.total.coefficients), default=0) >= _LARGEST_COEFFICIENT and not row.total.lookups:
-            row = _scaled_down(row)
+        if (unit := row_unit(row)) != 1:
+            row = _divided(row, unit)
         if row.condition is None:
             self.scip.addCons(_ranged(self.expression(row.total), row.lower, row.upper))
             return
@@ -118,7 +118,7 @@ class Translation:
             excess = row.excess(self.domains, sign)
             if 0 < excess <= _LARGEST_BIG_M:
                 self.add_row(row.big_m_row(sign, math.ceil(excess)))
-            elif excess > 0:
+            elif excess > 0 and sign * side < LOOSE:
                 switch = self.new_variable()
                 self.require(Form({switch: 1}) - row.condition.form(), 0, 0)
                 self.scip.addConsIndicator(
@@ -149,7 +149,7 @@ class Translation:
             self.poll()
             low, high = self.domains.lower[variable], self.domains.upper[variable]
             kind = "C" if not self.domains.integer[variable] else "B" if low >= 0 and high <= 1 else "I"
-            self._columns[variable] = self.scip.addVar(f"x{variable}", kind, _finite(low), _finite(high))
+            self._columns[variable] = self.scip.addVar(f"x{variable}", kind, *_limits(low, high))
             if variable in self._indicators:
                 self._link(variable)
             elif variable in self.flat.values:
@@ -215,16 +215,15 @@ class Translation:
                     yield tour.arcs[head][city], 1
 
 
-def _scaled_down(row: FlatLinear) -> FlatLinear:
-    """SCIP takes 1e20 for infinity. Its tolerance covers the rounding."""
-    largest = max(map(abs, row.total.coefficients))
-    total = LinearSum(row.total.variables, [c / largest for c in row.total.coefficients])
-    return FlatLinear(total, row.lower / largest, row.upper / largest, row.condition)
+def _divided(row: FlatLinear, unit: Number) -> FlatLinear:
+    total = LinearSum(row.total.variables, [c / unit for c in row.total.coefficients])
+    return FlatLinear(total, row.lower / unit, row.upper / unit, row.condition)
 
 
-def _finite(bound: Number) -> float | None:
-    return float(bound) if math.isfinite(bound) else None
+def _limits(lower: Number, upper: Number) -> tuple[float, float]:
+    """A range for SCIP, which takes 1e20 for infinity."""
+    return -1e20 if lower <= -LOOSE else float(lower), 1e20 if upper >= LOOSE else float(upper)
 
 
 def _ranged(expression: Any, lower: Number, upper: Number) -> Any:
-    return pyscipopt.scip.ExprCons(expression, lhs=max(float(lower), -1e20), rhs=min(float(upper), 1e20))
+    return pyscipopt.scip.ExprCons(expression, *_limits(lower, upper))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,8 @@ _GRACE_SECONDS = 0.1
 @dataclass(frozen=True, kw_only=True)
 class ScipSubproblem(EngineSubproblem):
     """Hands each subproblem to SCIP. Its solutions are checked, but its word that none is better is trusted.
+
+    On numbers that SCIP's tolerances cannot bear, that word is not taken, and the search is left incomplete.
 
     Attributes:
         time_limit: Seconds for one subproblem. One that is cut short leaves the search incomplete.
@@ -62,6 +65,12 @@ class ScipSubproblem(EngineSubproblem):
             raise KeyboardInterrupt
         if outcome.status in ("optimal", "infeasible"):
             return True
+        if outcome.doubt:
+            warnings.warn(
+                f"SCIP's tolerances cannot bear {outcome.doubt}, so its subproblems prove nothing. "
+                "Rescale the model, or use the default subproblem solver",
+                stacklevel=1,
+            )
         engine.poll()
         node.bound = max(node.bound, outcome.bound)
         return False

@@ -4,6 +4,7 @@ import itertools
 import numpy as np
 import pytest
 
+import branching
 import hybrid
 from hybrid.flatten import flatten
 from hybrid.scip import solve_with_scip
@@ -122,3 +123,87 @@ def test_costs_too_large_prove_nothing_below_a_cutoff_either(cost, status):
     m.add(xs.sum() >= 1)
     m.minimize([cost, 5, 7] @ xs)
     assert solve_with_scip(flatten(m), cutoff=4.5).status == status
+
+
+def badly_scaled(case):
+    """A model, and its optimum: None if it has none."""
+    m = hybrid.Model()
+    y, b = m.float_var(0, 1), m.bool_vars(3)
+    m.add(b.sum() == 1)
+    if case == "tiny coefficient, feasible":
+        x = m.float_var(0, 1e12)
+        m.add(1e-9 * x + y >= 2)
+        m.minimize(x)
+        return m, 1e9
+    if case == "tiny coefficient, bounded":
+        x = m.float_var(0, None)
+        m.add(1e-9 * x + y <= 1)
+        m.minimize(-x)
+        return m, -1e9
+    if case == "tiny cost":
+        m.minimize(y - 1e-10 * m.float_var(0, 1e11))
+        return m, -10
+    if case == "huge bound":
+        m.minimize(-m.float_var(0, 1e21))
+        return m, -1e21
+    if case == "huge side":
+        x = m.float_var(0, None)
+        m.add(x + y <= 1e16)
+        m.minimize(-x)
+        return m, -1e16
+    m.minimize(1e21 * y - b[0])
+    return m, -1
+
+
+@pytest.mark.filterwarnings("ignore:SCIP's tolerances")
+@pytest.mark.parametrize(
+    "options", [{"solver": "scip"}, {"strategy": branching.DBS(depth=1, subproblem=hybrid.ScipSubproblem())}]
+)
+@pytest.mark.parametrize(
+    "case",
+    [
+        "tiny coefficient, feasible",
+        "tiny coefficient, bounded",
+        "tiny cost",
+        "huge bound",
+        "huge side",
+        "huge cost",
+    ],
+)
+def test_numbers_beyond_its_tolerances_give_no_false_claim(case, options):
+    m, best = badly_scaled(case)
+    result = hybrid.solve(m, time_limit=10, **options)
+    assert result.status not in ("infeasible", "unbounded")
+    assert result.bound is None or result.bound <= best + 1e-6 * abs(best)
+    assert result.status != "optimal" or result.objective == pytest.approx(best)
+
+
+def test_the_number_that_prevents_a_proof_is_named():
+    with pytest.warns(UserWarning, match="coefficients 1e-09 and 1 "):
+        hybrid.solve(badly_scaled("tiny coefficient, feasible")[0], solver="scip")
+
+
+def test_a_subproblem_that_scip_cannot_bear_proves_nothing():
+    m = hybrid.Model()
+    xs, f = m.int_vars(5, 0, 4), m.float_var(0, 1e12)
+    m.add([hybrid.AllDifferent(xs), 1e-9 * f >= hybrid.Max(xs[:3] * [1, 2, 3]) + 0.5])
+    m.minimize(f)
+    strategy = branching.DBS(depth=1, subproblem=hybrid.ScipSubproblem())
+    with pytest.warns(UserWarning, match="subproblems prove nothing"):
+        result = hybrid.solve(m, strategy=strategy, heuristics=False, time_limit=10)
+    assert result.status != "infeasible" and result.bound <= 2.5e9 * (1 + 1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:SCIP's tolerances")
+def test_integers_in_the_millions_give_no_false_claim():
+    rng, origin = np.random.default_rng(0), 10**6
+    points = np.array(list(itertools.product(range(origin, origin + 4), repeat=4)))
+    points = points[points @ [3, -1, 2, 0] == 4_000_007]
+    for costs in rng.integers(-9, 10, (20, 4)):
+        m = hybrid.Model()
+        xs = m.int_vars(4, origin, origin + 3)
+        m.add([3, -1, 2, 0] @ xs == 4_000_007)
+        m.minimize(costs @ xs)
+        result = hybrid.solve(m, solver="scip")
+        assert result.status != "infeasible"
+        assert result.bound is None or result.bound <= (points @ costs).min()
