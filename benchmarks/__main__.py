@@ -27,9 +27,9 @@ def main(words: list[str]) -> int:
         prog="python -m benchmarks",
         description="Run suites. The same command again carries on a broken run.",
         epilog="suites:\n"
-        + "".join(f"  {name:12}{suite.title}\n" for name, suite in SUITES.items())
-        + f"  {'all':12}every suite but quick and sweep\n\nother commands:\n"
-        + "".join(f"  {name:12}{summary}\n" for name, summary in COMMANDS.items()),
+        + "".join(f"  {name:18}{suite.title}\n" for name, suite in SUITES.items())
+        + f"  {'all':18}every suite but quick, sweep and the tuning halves\n\nother commands:\n"
+        + "".join(f"  {name:18}{summary}\n" for name, summary in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument

@@ -90,8 +90,10 @@ def _proof_table(records: list[Record]) -> str:
         ratio = f"{mean / metrics.shifted_geometric_mean(shared):.2f}" if shared else "-"
         proved = f"{sum(run['proved'] for run in runs)} of {len(runs)}"
         integral = _mean((run["integral"] for run in runs), ".2f")
-        rows.append([_title(solver), proved, f"{mean:.2f}", ratio, integral, _memory(runs)])
-    return table(["solver", "proved", "seconds", "ratio to `dbs`", "primal integral", "peak MB"], rows)
+        empty = sum(run["status"] in ("unknown", "error") for run in runs)
+        rows.append([_title(solver), proved, empty, f"{mean:.2f}", ratio, integral, _memory(runs)])
+    header = ["solver", "proved", "nothing found", "seconds", "ratio to `dbs`", "primal integral", "peak MB"]
+    return table(header, rows)
 
 
 def _quality_table(records: list[Record]) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.models import KINDS, OwnModel
 from problems import gap, latin, tsptw
 from problems.tours import tsplib
 from problems.tours.tour import MAX_CITIES
@@ -112,6 +113,13 @@ def _quick(_: Path, folder: Path) -> list[Instance]:
     ]
 
 
+def _own_models(half: str) -> Suite:
+    def instances(_: Path, folder: Path) -> list[Instance]:
+        return [Instance(folder / OwnModel.of(kind, half).name) for kind in KINDS]
+
+    return Suite(f"Own models, {half} half", instances, ("dbs", "cpsat"), limit=20)
+
+
 _LARGE_ASSIGNMENTS = _matching("gap", r".*/[de]\d\d[24]00")
 SUITES = {
     "quick": Suite(
@@ -129,6 +137,8 @@ SUITES = {
         measure="quality",
     ),
     "miplib": Suite("MIPLIB 3", _matching("mip", r"[^/]*"), ("dbs", "scip", "highs")),
+    "models": _own_models("reporting"),
+    "models-tuning": _own_models("tuning"),
     "stein45": Suite("stein45", _matching("mip", r"stein45\.mps"), ("dbs",), limit=240),
     "pr1002": Suite("1,002 cities", _matching("tsp", r"pr1002\.tsp"), ("dbs",), measure="quality"),
     "fnl4461": Suite(
@@ -138,4 +148,4 @@ SUITES = {
         "Every public instance, briefly, against its known optimum", _everything, ("dbs",), limit=2
     ),
 }
-PUBLIC = [name for name in SUITES if name not in ("quick", "sweep")]
+PUBLIC = [name for name in SUITES if name not in ("quick", "sweep") and not name.endswith("-tuning")]

@@ -7,6 +7,7 @@ from itertools import permutations
 from typing import Any
 
 import problems
+from benchmarks import instances
 from benchmarks.peers import Answer
 from benchmarks.suites import Instance
 
@@ -27,7 +28,7 @@ def fault(instance: Instance, answer: Answer) -> str:
     """What is wrong with the answer; empty if nothing is."""
     sign = -1 if instance.sense == "max" else 1
     if answer.solution is not None:
-        problem = problems.read(instance.path, sense="max" if instance.sense == "max" else None)
+        problem = instances.read(instance.path, instance.sense)
         try:
             objective = problem.verify(answer.solution)
         except problems.InvalidSolution as error:

@@ -12,13 +12,13 @@ import time
 from importlib import import_module
 from pathlib import Path
 
-import problems
+from benchmarks import instances
 from benchmarks.peers import PEERS, Answer, NoModel, ours
 
 
 def solve(solver: str, path: str, sense: str, limit: float, started: float) -> Answer:
     """Our clock runs from `started`, before this process began. A peer's covers its solver alone."""
-    problem = problems.read(path, sense="max" if sense == "max" else None)
+    problem = instances.read(Path(path), sense)
     if solver == "scip":
         import_module("pyscipopt")
         return ours.solve(problem, limit, solver="scip")

@@ -1,4 +1,4 @@
-"""CP-SAT: `add_circuit` with the full LP for tours, and Booleans for squares and assignments."""
+"""CP-SAT: `add_circuit` with the full LP for tours, Booleans for squares and assignments, and the own models."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from benchmarks.models import KINDS, OwnModel
+from benchmarks.models.for_cpsat import CpSatModeller
 from benchmarks.peers import Answer, NoModel, tour_from
 from problems import Problem
 from problems.gap import Assignment
@@ -91,16 +93,29 @@ _BUILDERS: dict[type, Callable[[Any, Any], Reader]] = {
 }
 
 
-def solve(problem: Problem[Any], limit: float) -> Answer:
+def _formulate(problem: Problem[Any] | OwnModel) -> tuple[Any, Reader, int]:
+    """The model, its reader, and the `linearization_level` that suits it."""
+    if isinstance(problem, OwnModel):
+        written = problem.write(CpSatModeller())
+        return (
+            written.model,
+            lambda solver: list(map(solver.value, written.decisions)),
+            KINDS[problem.kind].level,
+        )
     if type(problem) not in _BUILDERS:
         raise NoModel
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    read = _BUILDERS[type(problem)](model, problem)
-    optimising = not isinstance(problem, LatinSquare)
+    model = cp_model.CpModel()
+    return model, _BUILDERS[type(problem)](model, problem), 0 if isinstance(problem, LatinSquare) else 2
+
+
+def solve(problem: Problem[Any] | OwnModel, limit: float) -> Answer:
+    model, read, level = _formulate(problem)
+    solver = cp_model.CpSolver()
+    optimising = model.has_objective()
     scale = getattr(problem, "scale", 1)
     solver.parameters.num_workers = 1
     solver.parameters.max_time_in_seconds = limit
-    solver.parameters.linearization_level = 2 if optimising else 0
+    solver.parameters.linearization_level = level
     improvements = []
 
     class Recorder(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
