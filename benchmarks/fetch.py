@@ -1,6 +1,7 @@
-"""`python -m benchmarks fetch`: download the public instances, each checked against its SHA-256 in sources.csv.
+"""`python -m benchmarks fetch`: download the public instances, each checked against its SHA-256 in sources.csv
+or challenge.csv.
 
-Their sources state no licence, so the repository holds none of them.
+Most of their sources state no licence, so the repository holds none of them.
 """
 
 from __future__ import annotations
@@ -16,7 +17,9 @@ import zlib
 from collections.abc import Sequence
 from http.client import HTTPException
 from pathlib import Path, PurePosixPath
+from urllib.parse import quote
 
+from benchmarks import challenge
 from problems.output import write_text
 
 MANIFEST = Path(__file__).with_name("sources.csv")
@@ -30,6 +33,7 @@ _FOLDERS = {
     "gap": "fontanf/generalizedassignmentsolver/1d25a76a950785d356f87dbcc1bfc37b90e1211f/data",
     "mip": "coin-or-tools/Data-miplib3/36c786b3274f75d9a0062471589813b92d3da91b",
 }
+_SETS = [*_FOLDERS, challenge.FOLDER]
 
 
 def remote_path(folder: str, file: str) -> str:
@@ -51,6 +55,31 @@ def _download(url: str, digest: str, target: Path) -> None:
     draft.replace(target)
 
 
+def _obtain(url: str, digest: str, target: Path) -> bool:
+    """Download the file unless it is there and intact. Returns whether it is now."""
+    try:
+        if not target.is_file() or hashlib.sha256(target.read_bytes()).hexdigest() != digest:
+            _download(url, digest, target)
+    except (OSError, ValueError, EOFError, HTTPException, zlib.error) as error:
+        print(f"error: {url}: {error}", file=sys.stderr)
+        return False
+    return True
+
+
+def fetch_challenge(data: Path, base_url: str, manifest: Path = challenge.MANIFEST) -> int:
+    """Download each instance's model and data into a folder of its own. Returns the number of failures."""
+    return sum(
+        not _obtain(f"{base_url.rstrip('/')}/{challenge.REMOTE}/{quote(remote)}", digest, target)
+        for name, entry in challenge.entries(manifest).items()
+        for remote, digest, target in zip(
+            (entry.model, entry.data),
+            (entry.model_sha256, entry.data_sha256),
+            entry.files(data / challenge.FOLDER / name),
+            strict=True,
+        )
+    )
+
+
 def fetch(data: Path, base_url: str, folders: Sequence[str], manifest: Path = MANIFEST) -> int:
     """Download what is missing or altered, and write each folder's optima.csv. Returns the number of failures."""
     with manifest.open(newline="", encoding="utf-8") as stream:
@@ -59,17 +88,8 @@ def fetch(data: Path, base_url: str, folders: Sequence[str], manifest: Path = MA
     for folder in folders:
         index = ["file,sense,optimum,proven"]
         for source in (source for source in sources if source["folder"] == folder):
-            target = data / folder / source["file"]
             url = f"{base_url.rstrip('/')}/{remote_path(folder, source['file'])}"
-            try:
-                if (
-                    not target.is_file()
-                    or hashlib.sha256(target.read_bytes()).hexdigest() != source["sha256"]
-                ):
-                    _download(url, source["sha256"], target)
-            except (OSError, ValueError, EOFError, HTTPException, zlib.error) as error:
-                print(f"error: {url}: {error}", file=sys.stderr)
-                failures += 1
+            failures += not _obtain(url, source["sha256"], data / folder / source["file"])
             if source["sense"]:
                 index.append("{file},{sense},{optimum},{proven}".format(**source))
         if (data / folder).is_dir() and not (data / folder / "optima.csv").exists():
@@ -81,15 +101,18 @@ def main(words: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks fetch", description="Download the public instances."
     )
-    parser.add_argument("folders", nargs="*", metavar="SET", help=f"default: {' '.join(_FOLDERS)}")
+    parser.add_argument("folders", nargs="*", metavar="SET", help=f"default: {' '.join(_SETS)}")
     parser.add_argument("--data", type=Path, default=Path("data"), help="where to put them; default: data")
     parser.add_argument(
         "--base-url", default="https://raw.githubusercontent.com", help="a mirror of GitHub's files"
     )
     arguments = parser.parse_args(words)
-    if unknown := set(arguments.folders) - _FOLDERS.keys():
+    if unknown := set(arguments.folders) - set(_SETS):
         parser.error(f"unknown set {unknown.pop()!r}")
-    failures = fetch(arguments.data, arguments.base_url, arguments.folders or list(_FOLDERS))
+    wanted = arguments.folders or _SETS
+    failures = fetch(arguments.data, arguments.base_url, [name for name in wanted if name in _FOLDERS])
+    if challenge.FOLDER in wanted:
+        failures += fetch_challenge(arguments.data, arguments.base_url)
     print(
         f"{failures} file(s) failed; run it again to retry them"
         if failures

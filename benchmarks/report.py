@@ -54,13 +54,16 @@ def _grouped(records: Iterable[Record], field: str) -> dict[str, list[Record]]:
 
 
 def _add_measures(records: list[Record]) -> None:
+    has_history = any(run["improvements"] for run in records)
     for runs in _grouped(records, "instance").values():
         best = metrics.best_objective(runs)
         for run in runs:
             solved = best is not None and run["objective"] is not None and not run["fault"]
             run["excess"] = abs(run["objective"] - best) / (abs(best or 0) or 1) if solved else None
             run["integral"] = (
-                None if best is None else metrics.primal_integral(run["improvements"], best, run["limit"])
+                None
+                if best is None or not has_history
+                else metrics.primal_integral(run["improvements"], best, run["limit"])
             )
 
 

@@ -15,8 +15,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from benchmarks import verification
-from benchmarks.peers import PEERS, Answer, is_installed
+from benchmarks import challenge, verification
+from benchmarks.peers import PEERS, Answer, is_installed, is_program
 from benchmarks.suites import Job
 from problems.output import write_text
 
@@ -99,11 +99,17 @@ def run_job(job: Job) -> Record:
 
 def _spawn(job: Job) -> tuple[Answer, str]:
     """The answer, and what went wrong."""
+    path = job.instance.path.resolve()
+    if path.is_dir():
+        try:
+            path = challenge.flatzinc(path, job.solver)
+        except ValueError as error:
+            return Answer(status="error", seconds=0), str(error)
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
         answer_file = Path(folder, "answer.json")
         started = time.time()
-        words = [job.solver, job.instance.path.resolve(), job.instance.sense, job.limit, started, answer_file]
+        words = [job.solver, path, job.instance.sense, job.limit, started, answer_file]
         command = [sys.executable, "-m", "benchmarks.worker", *map(str, words)]
         process = subprocess.Popen(command, cwd=_ROOT, env=environment, stdout=log, stderr=log)
         watchdog = threading.Timer(job.limit + _GRACE_SECONDS, process.kill)
@@ -126,7 +132,7 @@ def _machine(parallel: int) -> dict[str, Any]:
     if (information := Path("/proc/cpuinfo")).exists():
         names = [line for line in information.read_text().splitlines() if line.startswith("model name")]
         processor = names[0].partition(":")[2].strip() if names else processor
-    packages = [package for peer, package in PEERS.items() if peer != "gecode" and is_installed(peer)]
+    packages = [package for peer, package in PEERS.items() if not is_program(peer) and is_installed(peer)]
     return {
         "processor": processor,
         "cores": os.cpu_count(),

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import csv
 import re
+import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks import challenge
 from benchmarks.models import KINDS, OwnModel
 from problems import gap, latin, tsptw
 from problems.tours import tsplib
@@ -120,6 +122,25 @@ def _own_models(half: str) -> Suite:
     return Suite(f"Own models, {half} half", instances, ("dbs", "cpsat"), limit=20)
 
 
+def _challenge(half: str) -> Suite:
+    def instances(data: Path, _: Path) -> list[Instance]:
+        found = []
+        for name, entry in challenge.entries().items():
+            folder = data / challenge.FOLDER / name
+            if entry.half != half:
+                continue
+            if not all(file.is_file() for file in entry.files(folder)):
+                raise ValueError(f"{folder} is incomplete: run `python -m benchmarks fetch`, or give --data")
+            found.append(
+                Instance(folder, "max" if entry.goal == "max" else "min", entry.optimum, proven=True)
+            )
+        if shutil.which("minizinc") is None:
+            raise ValueError("the Challenge's models need `minizinc` on PATH")
+        return found
+
+    return Suite(f"MiniZinc Challenge, {half} half", instances, ("dbs", "chuffed"), limit=20)
+
+
 _LARGE_ASSIGNMENTS = _matching("gap", r".*/[de]\d\d[24]00")
 SUITES = {
     "quick": Suite(
@@ -139,6 +160,8 @@ SUITES = {
     "miplib": Suite("MIPLIB 3", _matching("mip", r"[^/]*"), ("dbs", "scip", "highs")),
     "models": _own_models("reporting"),
     "models-tuning": _own_models("tuning"),
+    "challenge": _challenge("reporting"),
+    "challenge-tuning": _challenge("tuning"),
     "stein45": Suite("stein45", _matching("mip", r"stein45\.mps"), ("dbs",), limit=240),
     "pr1002": Suite("1,002 cities", _matching("tsp", r"pr1002\.tsp"), ("dbs",), measure="quality"),
     "fnl4461": Suite(

@@ -7,8 +7,8 @@ from itertools import permutations
 from typing import Any
 
 import problems
-from benchmarks import instances
-from benchmarks.peers import Answer
+from benchmarks import challenge, instances
+from benchmarks.peers import Answer, flatzinc, is_installed
 from benchmarks.suites import Instance
 
 
@@ -24,13 +24,21 @@ def _exceeds(value: float, other: float, slack: float = 0.0) -> bool:
     return value - other > slack + (0 if whole else 2e-6 * max(1, abs(other)))
 
 
+def _verify(instance: Instance, answer: Answer) -> Any:
+    """The solution's objective. A solution of a MiniZinc model can be checked only where Chuffed is at hand."""
+    if not instance.path.is_dir():
+        return instances.read(instance.path, instance.sense).verify(answer.solution)
+    if is_installed("chuffed"):
+        flatzinc.check(challenge.flatzinc(instance.path, "chuffed"), answer.solution, answer.objective)
+    return answer.objective
+
+
 def fault(instance: Instance, answer: Answer) -> str:
     """What is wrong with the answer; empty if nothing is."""
     sign = -1 if instance.sense == "max" else 1
     if answer.solution is not None:
-        problem = instances.read(instance.path, instance.sense)
         try:
-            objective = problem.verify(answer.solution)
+            objective = _verify(instance, answer)
         except problems.InvalidSolution as error:
             return f"invalid solution: {error}"
         claimed = objective if answer.status == "unbounded" else answer.objective

@@ -18,6 +18,12 @@ from benchmarks.peers import PEERS, Answer, NoModel, ours
 
 def solve(solver: str, path: str, sense: str, limit: float, started: float) -> Answer:
     """Our clock runs from `started`, before this process began. A peer's covers its solver alone."""
+    if path.endswith(".fzn"):
+        from benchmarks.peers import flatzinc
+
+        return flatzinc.solve(
+            solver, Path(path), limit if solver in PEERS else limit - (time.time() - started)
+        )
     problem = instances.read(Path(path), sense)
     if solver == "scip":
         import_module("pyscipopt")

@@ -14,10 +14,18 @@ PEERS = {
     "highs": "highspy",
     "didp": "didppy",
     "gecode": "fzn-gecode",
+    "chuffed": "fzn-chuffed",
 }
 """Each peer and the package or program that it needs. Any other name is one of our strategies."""
 
-TITLES = {"scip": "SCIP", "cpsat": "CP-SAT", "highs": "HiGHS", "didp": "DIDP", "gecode": "Gecode"}
+TITLES = {
+    "scip": "SCIP",
+    "cpsat": "CP-SAT",
+    "highs": "HiGHS",
+    "didp": "DIDP",
+    "gecode": "Gecode",
+    "chuffed": "Chuffed",
+}
 
 
 class NoModel(Exception):
@@ -38,8 +46,12 @@ class Answer:
     improvements: list[tuple[float, float]] = field(default_factory=list)
 
 
+def is_program(solver: str) -> bool:
+    return PEERS.get(solver, "").startswith("fzn-")
+
+
 def is_installed(solver: str) -> bool:
-    if solver == "gecode":
+    if is_program(solver):
         return shutil.which(PEERS[solver]) is not None
     return solver not in PEERS or find_spec(PEERS[solver]) is not None
 

@@ -18,6 +18,7 @@ STANDARD_FLAGS = ["-a", "-n", "-i", "-f", "-s", "-t", "-r", "-p"]
 
 _LAUNCHER_HEAD = "#!/bin/sh\n# Written by `dbs minizinc install`.\n"
 _HERE = Path(__file__).resolve().parent
+LIBRARY = _HERE / "library"
 
 
 def default_folder() -> Path:
@@ -44,7 +45,7 @@ def install(folder: Path, version: str) -> Path:
         "description": "Hybrid CP/LP branch and bound with Decomposition Based Search",
         "version": version,
         "executable": str(launcher),
-        "mznlib": str(_HERE / "library"),
+        "mznlib": str(LIBRARY),
         "tags": ["cp", "int", "float"],
         "stdFlags": STANDARD_FLAGS,
     }

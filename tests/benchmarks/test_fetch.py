@@ -7,7 +7,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
-from benchmarks import fetch
+from benchmarks import challenge, fetch
 
 
 @pytest.fixture
@@ -58,3 +58,17 @@ def test_the_checksums_are_those_of_the_public_files(data):
         for source in csv.DictReader(stream):
             content = (data / source["folder"] / source["file"]).read_bytes()
             assert hashlib.sha256(content).hexdigest() == source["sha256"]
+
+
+def test_a_challenge_instance_gets_a_folder_of_its_own(mirror, tmp_path):
+    url, served = mirror
+    remotes = ["2024/probs/a/model.mzn", "2024/probs/a/large one.dzn"]
+    for remote in remotes:
+        (served / challenge.REMOTE / remote).parent.mkdir(parents=True, exist_ok=True)
+        (served / challenge.REMOTE / remote).write_text(remote)
+    digests = [hashlib.sha256(remote.encode()).hexdigest() for remote in remotes]
+    row = ["a", "tuning", "min", "7", "1.0", *remotes, *digests]
+    manifest = tmp_path / "challenge.csv"
+    manifest.write_text(",".join(challenge.Entry._fields) + "\n" + ",".join(row) + "\n")
+    assert fetch.fetch_challenge(tmp_path, url, manifest) == 0
+    assert (tmp_path / "challenge" / "a" / "large one.dzn").read_text() == remotes[1]
