@@ -14,6 +14,7 @@ from dbs_check.budget import Budget, Exhausted
 from dbs_check.exact_solution import exact_solution
 from dbs_check.instances import Instance, InstanceFile
 from dbs_check.instances.instance import Match
+from dbs_check.instances.ray import fitted_ray
 from dbs_check.model import Model
 from dbs_check.rays import check_ray
 from dbs_check.reading import Bound, Exact, Rejected, fraction, items, records, require, simplest
@@ -219,7 +220,7 @@ class _Checker:
             _verdict_on(model, values), repaired=values != claim["solution"][: len(values)]
         )
         if status == "unbounded":
-            check_ray(model, values, [step for step in claim["ray"] if step[0] < len(values)])
+            check_ray(model, values, fitted_ray(data, claim["ray"], self.poll))
         if self.verdict.violation:
             least = -math.inf if bound is None else (bound - model.constant) / model.factor
             self._repair_solution(model, _ceiling(model, status, model.total.at(values), least))

@@ -89,9 +89,10 @@ class Numbers:
         return size
 
     def warn_if_rounded(self) -> None:
-        """Name the first number that has more digits than a double holds, unless it stands for no road."""
+        """Name the first decimal that has more digits than a double holds, unless it stands for no road."""
         for number, line in enumerate(self._lines, self._first_line):
-            for word in _LONG_WORD.findall(line):
+            is_decimal = "." in line or "e" in line or "E" in line
+            for word in _LONG_WORD.findall(line) if is_decimal else ():
                 nearest = float(word)
                 if abs(nearest) < NO_ROAD_FROM and _differs(word, nearest):
                     self._text.warn(f"a double cannot hold {quote(word)}: it is taken as {nearest!r}", number)

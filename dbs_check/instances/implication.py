@@ -21,7 +21,7 @@ from dbs_check.instances.instance import (
 )
 from dbs_check.instances.program import Program, Row
 from dbs_check.model import Model
-from dbs_check.reading import Bound, Exact, require, simplest
+from dbs_check.reading import Bound, Exact, simplest
 from dbs_check.sums import Sum
 
 Terms = dict[int, Any]
@@ -211,7 +211,6 @@ class ProgramInstance:
     def around(self, solution: Sequence[Any], *, for_ray: bool = False) -> tuple[Any, list[Any]]:
         """Each semi-continuous column keeps to the side of its gap that the solution is on."""
         program, values = self.program, list(solution[: len(self.program.columns)])
-        require(not self.is_contradictory, "the file has no solution")
         bounds = [column.bounds() for column in program.columns]
         for switch, x in self.switched.items():
             bounds[x] = bounds[x] if solution[switch] else (0, 0)

@@ -22,7 +22,11 @@ _FREE_BYTES = 2**25
 DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(f"[+-]?{DECIMAL}")
 _WORD = re.compile(r"\S+")
-_LINE_END = re.compile("\r{0,2}\n|[\r\x85\u2028\u2029]")
+_SPELLINGS = {
+    **dict.fromkeys(["\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"], "\n"),
+    **dict.fromkeys("\ufeff\u200b", ""),
+    "\u2212": "-",
+}
 
 
 class BadInstance(Exception):
@@ -54,10 +58,13 @@ class Text:
             except (OSError, EOFError, zlib.error):
                 raise BadInstance("the gzip data is damaged or cut short") from None
         self.budget.reserve(len(raw))
-        content = _decoded(raw, encoding).replace("\ufeff", "").replace("\u200b", "").replace("\u2212", "-")
-        self.content = content.rstrip("\x1a\0")
-        lines = max(map(self.content.count, "\r\n"))
-        expect(lines <= MOST_LINES, f"it has more than {MOST_LINES:,} lines")
+        content = _decoded(raw, encoding)
+        for odd, plain in _SPELLINGS.items():
+            self.poll()
+            content = content.replace(odd, plain)
+        self.content = content.rstrip("\x1a\0").rstrip() + "\n"
+        expect(self.content != "\n", "the file is empty")
+        expect(self.content.count("\n") <= MOST_LINES, f"it has more than {MOST_LINES:,} lines")
 
     def _read(self, read: Callable[[int], bytes], most: int) -> bytearray:
         raw = bytearray()
@@ -71,10 +78,10 @@ class Text:
         start = self.line = 0
         while start < len(self.content):
             self.poll()
-            end = _LINE_END.search(self.content, start)
+            end = self.content.index("\n", start)
             self.line += 1
-            yield self.content[start : end.start() if end else None]
-            start = end.end() if end else len(self.content)
+            yield self.content[start:end]
+            start = end + 1
 
     def words(self, line: str) -> Iterator[str]:
         """One at a time, since a line may hold a whole matrix."""

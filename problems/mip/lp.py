@@ -19,7 +19,7 @@ from problems.mip.fields import (
     settle_sense,
     warn_of_numbers,
 )
-from problems.mip.lp_tokens import KEYWORDS, SECTIONS, Token, tokens, warn_of_names
+from problems.mip.lp_tokens import KEYWORDS, SECTIONS, Token, hyphen_hint, tokens, warn_of_names
 from problems.mip.program import Column, Number, Program, ProgramPresentation, Row, held
 from problems.text import Text
 
@@ -87,12 +87,13 @@ class _Parser:
     def unexpected(self, what: str) -> InputError:
         if self.token.kind == "nothing":
             return self.text.error(f"cut short: the file ends before {what}", self.token.line)
-        return self.text.error(f"expected {what}, found {quote(self.token.text)}", self.token.line)
+        hint = hyphen_hint(self.text.lines[self.token.line - 1])
+        return self.text.error(f"expected {what}, found {quote(self.token.text)}{hint}", self.token.line)
 
     def read(self, options: ReadOptions) -> Program:
         heading = self.expect("objective", "Minimize or Maximize")
         sense = settle_sense(self.text, SENSE_WORDS.get(heading.text.lower()), heading.line, options.sense)
-        if self.token.text.lower() == "multi" and self.following.text == "-":
+        if self.text.lines[heading.line - 1].lower().split()[1:2] == ["multi-objectives"]:
             raise self.text.error("multiple objectives are not supported", heading.line)
         self.label()
         objective = _Sum({}, Decimal(0)) if self.token.kind in SECTIONS else self.sum()

@@ -117,6 +117,12 @@ def _spaced_words(line: str) -> Iterator[tuple[str, str]]:
                 yield "colon", ":"
 
 
+def hyphen_hint(line: str) -> str:
+    """For an error on this line."""
+    glued = _GLUED.search(line.partition("\\")[0].replace(":", " "))
+    return f" (if {quote(glued[0])} is a name, it cannot hold a hyphen)" if glued else ""
+
+
 def warn_of_names(text: Text, names: Collection[str]) -> None:
     """Say where a word may be one name as well as a sum."""
     lines = [line.partition("\\")[0] for line in text.lines]
@@ -126,7 +132,9 @@ def warn_of_names(text: Text, names: Collection[str]) -> None:
             if parts and parts != [name] and all(part in names for part in parts):
                 text.warn(f"{quote(name)} is read as one name, as Gurobi writes it: for a sum, add spaces")
                 return
-    elif glued := [(word, number) for number, line in enumerate(lines, 1) for word in _GLUED.findall(line)]:
+    elif glued := [
+        (word, number) for number, line in enumerate(lines, 1) if "-" in line for word in _GLUED.findall(line)
+    ]:
         apart = {word for line in lines for _, word in _words(_GLUED.sub(" ", line))}
         is_spaced = any(" + " in line or " - " in line for line in lines)
         counts = Counter(word for word, _ in glued)

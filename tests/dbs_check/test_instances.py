@@ -207,6 +207,22 @@ def test_the_difference_from_another_file_is_named(files, old, new, cause):
         dbs_check.check(proof, instance=path)
 
 
+def test_a_ray_is_fitted_to_the_files_exact_row(files):
+    text = "max\n x\nst\n x - {} y = 1\nend"
+    path, proof = files("a.lp", text.format("0.3"))
+    path.write_text(text.format("0.29999999999999999"))
+    assert dbs_check.check(proof, instance=path).status == "unbounded"
+
+
+def test_a_solution_that_only_the_rounded_model_has_is_nearly_feasible(files, capsys):
+    text = "max\n x\nst\n x >= 3\n 0.2 x <= {}\nend"
+    path, proof = files("a.lp", text.format("0.6"))
+    path.write_text(text.format("0.59999999999999998"))
+    assert command.main([str(proof), "--instance", str(path), "--json"]) == 1
+    record = json.loads(capsys.readouterr().out)
+    assert (record["instance"]["solution"], record["violation"]) == ("nearly feasible", 2e-17)
+
+
 def test_a_ray_must_be_the_files(files):
     text = "max\n x\nst\n x - y <= 1\nbounds\n y <= {}\nend"
     path, proof = files("a.lp", text.format(2**63 - 1))

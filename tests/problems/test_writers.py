@@ -130,6 +130,13 @@ def test_a_number_beyond_all_use_is_refused(refused, number):
     refused("a.mps", PAIR.format("", f" UP b x {number}"), 11, "more than 300 digits")
 
 
+def test_what_is_refused_names_its_cause(refused):
+    refused("a.lp", "min\n x\nst\n cap-1: x >= 1\nend", 4, "'cap-1' is a name")
+    refused(
+        "a.lp", GUROBI + "Minimize multi-objectives\n OBJ0: Priority=0\n x\nEnd", 3, "multiple objectives"
+    )
+
+
 def test_a_binary_cannot_be_widened_afterwards(refused):
     refused("a.mps", PAIR.format("", " BV b x\n UP b x 5"), 12, "another upper bound on line 11")
 
