@@ -13,7 +13,7 @@ from benchmarks.pages import table
 from benchmarks.peers import TITLES
 from benchmarks.runner import Record
 from benchmarks.suites import SUITES
-from hybrid.result import relative_gap
+from hybrid.modelling.result import relative_gap
 from problems.output import write_text
 
 _ABSENT = ("missing", "no model")

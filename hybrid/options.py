@@ -9,14 +9,14 @@ from numbers import Integral, Real
 from typing import Any
 
 import branching
-from hybrid.engine.monitor import Controls
-from hybrid.errors import ModelError
-from hybrid.expressions import Variable
+from hybrid.base.errors import ModelError
 from hybrid.extensions.heuristics import Proposer
 from hybrid.extensions.view import Point
-from hybrid.flat import Number
-from hybrid.model import Model
-from hybrid.result import Progress, Solution
+from hybrid.flat.model import Number
+from hybrid.modelling.expressions import Variable
+from hybrid.modelling.model import Model
+from hybrid.modelling.result import Progress, Solution
+from hybrid.running.monitor import Controls
 
 
 def check_model(model: object) -> None:

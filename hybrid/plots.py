@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from hybrid.result import Result, TreeNode
+from hybrid.modelling.result import Result, TreeNode
 
 try:
     from matplotlib.figure import Figure

@@ -8,22 +8,21 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from hybrid import records
+from hybrid.base.errors import ModelError
+from hybrid.base.exact import LARGEST, finite_size
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
-from hybrid.constraints.circuit.constraint import FlatCircuit
 from hybrid.constraints.cumulative.constraint import FlatCumulative
-from hybrid.constraints.element.constraint import FlatElement
-from hybrid.constraints.extremum.constraint import FlatExtremum
 from hybrid.constraints.inverse.constraint import FlatInverse
-from hybrid.constraints.linear.constraint import FlatLinear
-from hybrid.constraints.not_equal.constraint import FlatNotEqual
-from hybrid.constraints.product.constraint import FlatProduct
-from hybrid.constraints.table.constraint import FlatTable
-from hybrid.constraints.time_windows.constraint import FlatTimeWindows
-from hybrid.cp.store import SMALL_DOMAIN
-from hybrid.errors import ModelError
-from hybrid.exact import LARGEST, finite_size
-from hybrid.flat import FlatModel, LinearSum, Objective, Primitive
+from hybrid.constraints.routing.circuit.constraint import FlatCircuit
+from hybrid.constraints.routing.time_windows.constraint import FlatTimeWindows
+from hybrid.flat import records
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Objective, Primitive
+from hybrid.kernel.element.constraint import FlatElement
+from hybrid.kernel.extremum.constraint import FlatExtremum
+from hybrid.kernel.linear.constraint import FlatLinear
+from hybrid.kernel.not_equal.constraint import FlatNotEqual
+from hybrid.kernel.product.constraint import FlatProduct
+from hybrid.kernel.table.constraint import FlatTable
 
 _CLASSES: list[type[Primitive]] = [
     FlatAllDifferent,

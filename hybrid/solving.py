@@ -12,16 +12,16 @@ from typing import Any
 
 import branching
 from hybrid import options
-from hybrid.engine.incumbent import Incumbent
-from hybrid.engine.monitor import Monitor
-from hybrid.engine.settings import RELAXATIONS, Settings
-from hybrid.errors import ModelError
-from hybrid.expressions import Variable
+from hybrid.base.errors import ModelError
 from hybrid.extensions.view import Point
-from hybrid.flat import Number
-from hybrid.flatten import flatten
-from hybrid.model import Model
-from hybrid.result import Progress, Result, Solution, Statistics, Status
+from hybrid.flat.model import Number
+from hybrid.modelling.expressions import Variable
+from hybrid.modelling.flatten import flatten
+from hybrid.modelling.model import Model
+from hybrid.modelling.result import Progress, Result, Solution, Statistics, Status
+from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.settings import RELAXATIONS, Settings
+from hybrid.running.monitor import Monitor
 
 _GRACE_SECONDS = 0.2
 """Even with no time at all, a small model is flattened and its faults are reported."""
@@ -78,7 +78,7 @@ def solve(
     """
     started = time.monotonic()
     # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
-    from hybrid.engine.run import run
+    from hybrid.running.run import run
 
     options.check_model(model)
     strategy = options.as_strategy(strategy)
@@ -118,7 +118,7 @@ def solve(
     if solver == "scip":
         if controls.heuristics:
             raise ModelError("heuristics of your own need our search: SCIP cannot call them")
-        from hybrid.scip.monitored import run_scip
+        from hybrid.running.scip_run import run_scip
 
         return run_scip(monitor, int(seed), start)
     _follow_solutions(monitor)
@@ -236,7 +236,7 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
 
     With continuous variables there is one solution for each feasible choice of the integer ones.
     """
-    from hybrid.engine.run import leaves
+    from hybrid.running.run import leaves
 
     options.check_model(model)
     strategy = options.as_strategy(strategy)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import hybrid
-from hybrid.expressions import ExpressionArray
+from hybrid.modelling.expressions import ExpressionArray
 from problems.formats import ReadOptions
 from problems.numeric import NUMBER, Numbers, exact_array
 from problems.problem import Presentation, Problem, is_maximum, require

@@ -11,7 +11,7 @@ from problems.errors import InputError
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse now what could not be written after a long run. Nothing is created."""
-    from hybrid import files  # `dbs check` and `--help` load no solver
+    from hybrid.base import files  # `dbs check` and `--help` load no solver
 
     try:
         files.check_writable(path)
@@ -26,7 +26,7 @@ def extension(path: str | os.PathLike[str]) -> str:
 
 def write_text(path: str | os.PathLike[str], content: str) -> None:
     """Write UTF-8, gzipped if the name ends in .gz. On any failure an existing file is left as it was."""
-    from hybrid import files
+    from hybrid.base import files
 
     data = content.encode("utf-8", "replace")
     if os.fspath(path).lower().endswith(".gz"):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import hybrid
-import hybrid.engine.run  # loaded on first use otherwise, which the first run would pay for
+import hybrid.running.run  # loaded on first use otherwise, which the first run would pay for
 from problems import Problem
 
 

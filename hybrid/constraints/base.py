@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from hybrid.errors import ModelError
-from hybrid.expressions import Constraint, Expression, expression_list
-from hybrid.expressions.core import check_size
+from hybrid.base.errors import ModelError
+from hybrid.modelling.expressions import Constraint, Expression, expression_list
+from hybrid.modelling.expressions.core import check_size
 
 if TYPE_CHECKING:
-    from hybrid.flatten import Flattener
-    from hybrid.forms import Form, Literal
+    from hybrid.flat.forms import Form, Literal
+    from hybrid.modelling.flatten import Flattener
 
 __all__ = ["Constraint", "Global"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.cp.descent import ABOVE, AT_MOST, EQUAL, Guide
 from hybrid.cp.store import Store
-from hybrid.flat import LinearSum, Values
+from hybrid.flat.model import LinearSum, Values
 from relaxations.arrays import Flags
 
 WEIGHTED = _WEIGHTED = 0

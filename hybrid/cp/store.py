@@ -14,14 +14,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hybrid.cp import gaps as gap_lists
+from hybrid.flat.model import SMALL_DOMAIN
 from relaxations import bits
 from relaxations.arrays import grown
 
 if TYPE_CHECKING:
-    from hybrid.flat import FlatModel
-
-SMALL_DOMAIN = 8192
-"""Domains that span at most this many values are bitsets."""
+    from hybrid.flat.model import FlatModel
 
 UNBOUNDED = _UNBOUNDED = 2**61
 """An integer bound of this size stands for no bound."""

@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from branching import Node
-from hybrid.flat import Number
+from hybrid.flat.model import Number
 from hybrid.lp.relaxation import Relaxation
 
 if TYPE_CHECKING:

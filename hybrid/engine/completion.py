@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hybrid.cp.store import UNBOUNDED
-from hybrid.flat import Number
+from hybrid.flat.model import Number
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hybrid.cp.store import SMALL_DOMAIN, Store
-from hybrid.flat import FlatModel, LinearSum
+from hybrid.cp.store import Store
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum
 from hybrid.lp.relaxation import Relaxation
 
 

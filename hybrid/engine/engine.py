@@ -11,23 +11,23 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from branching import Decision, Edge, InRange, InSet, Node, NotInSet
-from hybrid.constraints.circuit.tour_lp import TourLP
-from hybrid.constraints.linear.propagator import post_at_most
+from hybrid.base.errors import ModelError
+from hybrid.constraints.routing.arcs.tour_lp import TourLP
 from hybrid.cp.store import DECISION, REDUCED_COST, UNBOUNDED
 from hybrid.engine import completion, planning
 from hybrid.engine.bounding import Bounder
 from hybrid.engine.cp_branching import DomainBrancher
+from hybrid.engine.cuts import add_general_cuts
 from hybrid.engine.domains import NodeDomains
-from hybrid.engine.heuristics import Heuristic, run_due
-from hybrid.engine.incumbent import Incumbent
 from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.engine.rays import along, improving_ray
 from hybrid.engine.refutation import RootRefutation
-from hybrid.engine.settings import Settings
-from hybrid.errors import ModelError
-from hybrid.flat import FlatModel, Number, Values
-from hybrid.lp.cuts import add_general_cuts
+from hybrid.flat.model import FlatModel, Number, Values
+from hybrid.kernel.linear.propagator import post_at_most
 from hybrid.lp.relaxation import Relaxation
+from hybrid.ports.heuristic import Heuristic, run_due
+from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.settings import Settings
 from relaxations.lp import Outcome
 
 if TYPE_CHECKING:
@@ -142,7 +142,7 @@ class Engine(NodeDomains):
         if model.objective is not None and not planning.lp_covers_objective(self):
             self.limit = post_at_most(store, model.objective.total, model.objective.integral)
         if settings.heuristics:
-            from hybrid.heuristics.choice import general_heuristics  # which builds engines itself
+            from hybrid.running.assembly import general_heuristics  # which builds engines itself
 
             self.heuristics += general_heuristics(self)
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from branching import Halt
 from hybrid.cp.store import Store
-from hybrid.flat import FlatModel, LinearSum, Values
+from hybrid.flat.model import FlatModel, LinearSum, Values
 from hybrid.lp.relaxation import Relaxation
 from relaxations.lp import Outcome
 

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hybrid.exact import Exact, exact
-from hybrid.flat import FlatModel, Number, Slope, Values
+from hybrid.base.exact import Exact, exact
+from hybrid.flat.model import FlatModel, Number, Slope, Values
 from relaxations.lp import LinearProgram, Outcome
 
 if TYPE_CHECKING:
-    from hybrid.engine.monitor import Monitor
+    from hybrid.running.monitor import Monitor
 
 Direction = dict[int, Fraction]
 _Terms = dict[int, Exact]

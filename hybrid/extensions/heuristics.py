@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
-from hybrid.engine.heuristics import Heuristic
 from hybrid.extensions.view import NodePoint, Point
-from hybrid.flat import Number
+from hybrid.flat.model import Number
+from hybrid.ports.heuristic import Heuristic
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
-    from hybrid.engine.monitor import Monitor
-    from hybrid.model import Model
+    from hybrid.modelling.model import Model
+    from hybrid.running.monitor import Monitor
 
 Proposer = Callable[[Point], Mapping[int, Number]]
 """A user's heuristic, with its answer checked and put in terms of variable numbers."""

@@ -9,17 +9,24 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from hybrid.errors import ModelError
-from hybrid.expressions import Comparison, Constraint, Expression, Variable, as_constraint, expression_list
-from hybrid.expressions.arguments import constraint_leaves
+from hybrid.base.errors import ModelError
 from hybrid.extensions.view import LinearReader, NodePoint, Point
-from hybrid.flat import Number, Primitive, Slope, Values
+from hybrid.flat.model import Number, Primitive, Slope, Values
+from hybrid.modelling.expressions import (
+    Comparison,
+    Constraint,
+    Expression,
+    Variable,
+    as_constraint,
+    expression_list,
+)
+from hybrid.modelling.expressions.arguments import constraint_leaves
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
-    from hybrid.flatten import Flattener
-    from hybrid.forms import Literal
+    from hybrid.flat.forms import Literal
     from hybrid.lp.relaxation import Relaxation
+    from hybrid.modelling.flatten import Flattener
     from hybrid.scip.translation import Translation
 
 # Below what the evaluators allow, and above what the LP solver does.

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
+from hybrid.base.errors import ModelError
 from hybrid.cp.store import UNBOUNDED
-from hybrid.errors import ModelError
-from hybrid.expressions import Expression, Variable, as_expression
-from hybrid.expressions.arguments import unlabelled
-from hybrid.expressions.core import is_array
-from hybrid.flat import FlatModel, Number
-from hybrid.flatten import Flattener
-from hybrid.forms import Form
-from hybrid.model import Model
+from hybrid.flat.forms import Form
+from hybrid.flat.model import FlatModel, Number
+from hybrid.modelling.expressions import Expression, Variable, as_expression
+from hybrid.modelling.expressions.arguments import unlabelled
+from hybrid.modelling.expressions.core import is_array
+from hybrid.modelling.flatten import Flattener
+from hybrid.modelling.model import Model
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.engine.engine import Engine
-from hybrid.engine.heuristics import Heuristic
 from hybrid.heuristics.ejection_chains import EjectionChains
 from hybrid.heuristics.groups import Choices, choices_of
 from hybrid.heuristics.knapsack_beliefs import KnapsackBeliefs, has_only_knapsacks, load_units
 from hybrid.lp.columns import INDICATOR
 from hybrid.lp.relaxation import Relaxation
+from hybrid.ports.heuristic import Heuristic
 from relaxations.arrays import Floats, Indices
 
 # Temperatures are in units of a typical reduced cost of a group's second choice.

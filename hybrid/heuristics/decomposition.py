@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from hybrid.engine.engine import Engine
-from hybrid.engine.heuristics import Heuristic
-from hybrid.heuristics.restriction import RestrictedSearch
 from hybrid.heuristics.subdomains import LPSolution, keep_good_subdomains
+from hybrid.ports.heuristic import Heuristic
+from hybrid.running.restriction import RestrictedSearch
 
 _LEAST_EFFORT = 5_000
 _FIRST_PATIENCE = 60_000

@@ -8,10 +8,10 @@ import numpy as np
 
 from branching import Decision, Node
 from hybrid.engine.engine import Engine
-from hybrid.engine.heuristics import Heuristic
 from hybrid.heuristics.subdomains import LPSolution
 from hybrid.lp.columns import EDGE, INDICATOR
 from hybrid.lp.pseudo_costs import rank
+from hybrid.ports.heuristic import Heuristic
 from relaxations.arrays import Floats, Ints
 
 _LEAST_EFFORT = 2_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from hybrid.engine.engine import Engine
-from hybrid.engine.heuristics import Heuristic
+from hybrid.ports.heuristic import Heuristic
 
 _LARGE_LP = 30_000
 _MOST_STEPS = 100_000_000

@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from hybrid.engine.engine import Engine
-from hybrid.engine.heuristics import Heuristic
-from hybrid.flat import Values
-from hybrid.heuristics.restriction import RestrictedSearch
+from hybrid.flat.model import Values
 from hybrid.heuristics.subdomains import LPSolution, keep_good_subdomains
+from hybrid.ports.heuristic import Heuristic
+from hybrid.running.restriction import RestrictedSearch
 from relaxations.arrays import Ints
 
 _LEAST_EFFORT = 15_000

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.engine.engine import Engine
-from hybrid.flat import Values
+from hybrid.flat.model import Values
 from hybrid.lp.columns import EDGE, INDICATOR, VALUE
 from hybrid.lp.relaxation import Relaxation
 from relaxations.arrays import Floats, Ints

@@ -13,22 +13,22 @@ from typing import Any
 
 from branching import DBS, MissingPlugins
 from branching.trees import StaticPartition
-from hybrid import records
+from hybrid.base.errors import CheckpointError
+from hybrid.base.exact import Exact, decimal
 from hybrid.constraints.custom.constraint import FlatCustom
-from hybrid.engine.monitor import Monitor
-from hybrid.engine.settings import RELAXATIONS, Settings
-from hybrid.errors import CheckpointError
-from hybrid.exact import Exact, decimal
 from hybrid.extensions.separators import FlatRowSource
-from hybrid.flat import FlatModel
-from hybrid.flatten import flatten
+from hybrid.flat import records
+from hybrid.flat.model import FlatModel
 from hybrid.long_runs import packing
 from hybrid.long_runs.checkpoint_file import read_lines, to_line
 from hybrid.long_runs.journal import Mark
 from hybrid.long_runs.packing import bound_from_data, bound_to_data
 from hybrid.long_runs.state import State, Work
-from hybrid.model import Model
-from hybrid.result import Milestone, Statistics, TreeNode
+from hybrid.modelling.flatten import flatten
+from hybrid.modelling.model import Model
+from hybrid.modelling.result import Milestone, Statistics, TreeNode
+from hybrid.ports.settings import RELAXATIONS, Settings
+from hybrid.running.monitor import Monitor
 from hybrid.serial import model_from_data, model_to_data
 
 

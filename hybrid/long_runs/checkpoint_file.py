@@ -16,9 +16,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hybrid import files
-from hybrid.errors import CheckpointError
-from hybrid.files import FilePath
+from hybrid.base import files
+from hybrid.base.errors import CheckpointError
+from hybrid.base.files import FilePath
 
 VERSION = 1
 _FORMAT = "hybrid-dbs checkpoint"

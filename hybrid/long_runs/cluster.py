@@ -11,7 +11,7 @@ from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any
 
-from hybrid.errors import ModelError, WorkerError
+from hybrid.base.errors import ModelError, WorkerError
 from hybrid.long_runs.worker import Report, Task, dismiss, perform
 
 try:

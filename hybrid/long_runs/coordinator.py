@@ -18,8 +18,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from branching import Halt
-from hybrid.errors import WorkerError
-from hybrid.flat import Number
+from hybrid.base.errors import WorkerError
+from hybrid.flat.model import Number
 from hybrid.long_runs.backlog import NOBODY, Backlog, Bundle, bundle_size
 from hybrid.long_runs.keeper import Keeper
 from hybrid.long_runs.pacing import TASKS_A_WORKER, Pace

@@ -9,15 +9,15 @@ import warnings
 from dataclasses import replace
 
 from branching import DBS
-from hybrid.engine.monitor import Monitor
-from hybrid.engine.settings import Settings
-from hybrid.errors import CheckpointError, ModelError
-from hybrid.files import FilePath
+from hybrid.base.errors import CheckpointError, ModelError
+from hybrid.base.files import FilePath
 from hybrid.long_runs.checkpoint import Annotated, Checkpoint, progress_lines, setup_line
 from hybrid.long_runs.checkpoint_file import Writer, check_writable
 from hybrid.long_runs.journal import Journal
 from hybrid.long_runs.state import State
+from hybrid.ports.settings import Settings
 from hybrid.proof import Spool, assemble, check_certifiable
+from hybrid.running.monitor import Monitor
 
 _DEFAULT_INTERVAL = 60.0
 _PAUSE_A_WRITING_SECOND = 4

@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from branching import Decision, Edge, InRange, InSet, Node, NotInSet
-from hybrid import records
-from hybrid.constraints.circuit.constraint import FlatCircuit
-from hybrid.flat import FlatModel
+from hybrid.constraints.routing.circuit.constraint import FlatCircuit
+from hybrid.flat import records
+from hybrid.flat.model import FlatModel
 
 _IN_SET, _NOT_IN_SET, _IN_RANGE, _EDGE = range(4)
 _LARGEST_VALUE = 2**62

@@ -14,9 +14,7 @@ from dataclasses import replace
 
 from branching import Halt, Node, Search
 from branching.trees import StaticPartition
-from hybrid.engine.run import SEGMENT_SIZE, advance, between_slices, monitored_engine, settled_bound
-from hybrid.engine.tree_top import TreeTop
-from hybrid.flat import Number
+from hybrid.flat.model import Number
 from hybrid.long_runs.backlog import bundle_size, bundled
 from hybrid.long_runs.coordinator import Coordinator
 from hybrid.long_runs.keeper import Keeper
@@ -24,7 +22,9 @@ from hybrid.long_runs.packing import pack, unpack
 from hybrid.long_runs.pools import LocalPool, Pool
 from hybrid.long_runs.state import State
 from hybrid.long_runs.worker import Job
-from hybrid.result import Result
+from hybrid.modelling.result import Result
+from hybrid.running.run import SEGMENT_SIZE, advance, between_slices, monitored_engine, settled_bound
+from hybrid.running.tree_top import TreeTop
 
 _ALONE_SECONDS = 0.3
 """A search that is over by then starts no process."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from branching import Node
 from branching.trees import StaticPartition
 from hybrid.long_runs.packing import pack
-from hybrid.result import TreeNode
+from hybrid.modelling.result import TreeNode
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine

@@ -15,18 +15,18 @@ from dataclasses import dataclass, field, replace
 
 from branching import DBS, Halt, Node, Search
 from branching.trees import StaticPartition
+from hybrid.base.errors import ModelError
 from hybrid.engine.engine import Engine
-from hybrid.engine.heuristics import run_due
-from hybrid.engine.incumbent import Incumbent
-from hybrid.engine.run import advance, settled_bound
-from hybrid.engine.settings import Settings
-from hybrid.errors import ModelError
 from hybrid.extensions.heuristics import Proposer, UserHeuristic
-from hybrid.flat import FlatModel, Number
+from hybrid.flat.model import FlatModel, Number
 from hybrid.long_runs.backlog import Bundle, bundled
 from hybrid.long_runs.packing import pack, unpack
 from hybrid.long_runs.state import Work
-from hybrid.model import Model
+from hybrid.modelling.model import Model
+from hybrid.ports.heuristic import run_due
+from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.settings import Settings
+from hybrid.running.run import advance, settled_bound
 
 _FORGOTTEN_AFTER_SECONDS = 3600
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.cp.store import Store
-from hybrid.flat import FlatModel, LinearSum, Lookup, Number
+from hybrid.flat.model import FlatModel, LinearSum, Lookup, Number
 from hybrid.lp.columns import INDICATOR, OWNER, PRICED, VALUE, Column, ColumnMap
 from hybrid.lp.rows import CERTIFIED_RULES, ColumnOwner, Row, Separator, Witness
 from relaxations.arrays import Floats

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid.flat import Number
+from hybrid.flat.model import Number
 from relaxations.arrays import Floats, Indices
 
 Witness = tuple[Any, ...]

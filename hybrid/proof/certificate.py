@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from branching import DBS, IterativeBroadening, Labelling
-from hybrid import files
-from hybrid.engine.incumbent import RELATIVE_TOLERANCE, Incumbent
+from hybrid.base import files
+from hybrid.base.errors import ModelError
+from hybrid.base.files import FilePath
 from hybrid.engine.rays import improving_ray
-from hybrid.errors import ModelError
-from hybrid.files import FilePath
-from hybrid.flat import FlatModel, LinearSum, Number, Values
-from hybrid.flatten import flatten
-from hybrid.model import Model
+from hybrid.flat.model import FlatModel, LinearSum, Number, Values
+from hybrid.modelling.flatten import flatten
+from hybrid.modelling.model import Model
+from hybrid.ports.incumbent import RELATIVE_TOLERANCE, Incumbent
 from hybrid.proof.segment import compressed, line
 from hybrid.serial import model_to_data
 

@@ -12,7 +12,7 @@ from hybrid.proof.segment import Duals, Segment, decision_data, line
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
-    from hybrid.flat import Primitive
+    from hybrid.flat.model import Primitive
 
 _CLOSE = line(["close"])
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pyscipopt import SCIP_RESULT, Conshdlr
 
 if TYPE_CHECKING:
-    from hybrid.flat import Primitive
+    from hybrid.flat.model import Primitive
     from hybrid.scip.translation import Translation
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr
 
-from hybrid.flat import FlatModel, Number, Values
+from hybrid.flat.model import FlatModel, Number, Values
 from hybrid.scip import trust
 from hybrid.scip.translation import Translation
 

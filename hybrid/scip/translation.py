@@ -8,12 +8,11 @@ from typing import Any
 
 import pyscipopt
 
-from hybrid.constraints.linear.constraint import FlatLinear
-from hybrid.cp.store import SMALL_DOMAIN
-from hybrid.flat import FlatModel, LinearSum, Number, Primitive
-from hybrid.forms import Form, Literal
+from hybrid.constraints.routing.circuit.scip import Tour, add_tour, undirected_tours
+from hybrid.flat.forms import Form, Literal
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Number, Primitive
+from hybrid.kernel.linear.constraint import FlatLinear
 from hybrid.scip.handlers import EvaluatorHandler, Faults
-from hybrid.scip.tours import Tour, add_tour, undirected_tours
 from hybrid.scip.trust import LOOSE, row_unit
 
 # SCIP takes 1e-6 for zero in a Boolean, and M times that must stay well below one.

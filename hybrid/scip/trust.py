@@ -9,9 +9,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from hybrid.constraints.linear.constraint import FlatLinear
-from hybrid.exact import finite_size
-from hybrid.flat import FlatModel, LinearSum, Number, Values
+from hybrid.base.exact import finite_size
+from hybrid.flat.model import FlatModel, LinearSum, Number, Values
+from hybrid.kernel.linear.constraint import FlatLinear
 
 LARGEST_NUMBER = 1e10
 """Beyond this, SCIP's relative tolerances span whole units."""

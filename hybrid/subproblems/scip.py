@@ -11,7 +11,7 @@ from branching import Node
 from branching.checks import check_count, check_tolerance
 from branching.storage import storable
 from hybrid.cp.store import UNBOUNDED
-from hybrid.flat import FlatModel
+from hybrid.flat.model import FlatModel
 from hybrid.subproblems.base import EngineSubproblem
 
 if TYPE_CHECKING:

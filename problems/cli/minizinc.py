@@ -82,6 +82,6 @@ def _solve(arguments: Namespace) -> None:
             workers=max(arguments.p, 1),
         )
         import_module(
-            "hybrid.engine.run"
+            "hybrid.running.run"
         )  # an interrupt inside an extension's import would be an ImportError
         Run(flags, channel).solve_file(arguments.file, arguments.started)

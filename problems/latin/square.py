@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import branching
 import hybrid
-from hybrid.expressions import ExpressionArray
+from hybrid.modelling.expressions import ExpressionArray
 from problems.problem import Presentation, Problem, require
 
 if TYPE_CHECKING:

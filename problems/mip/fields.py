@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from hybrid.exact import LARGEST_SUM
+from hybrid.base.exact import LARGEST_SUM
 from problems.errors import quote
 from problems.mip.program import Number, Program, exactly, held
 from problems.text import Text

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import hybrid
-from hybrid.exact import LARGEST, exact
+from hybrid.base.exact import LARGEST, exact
 from problems.output import printable, show_number
 from problems.problem import Presentation, Problem, is_maximum, require
 

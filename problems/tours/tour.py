@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import hybrid
-from hybrid.expressions import ExpressionArray
+from hybrid.modelling.expressions import ExpressionArray
 from problems.numeric import MAX_DECIMALS, MAX_EXACT, has_decimals, magnitude
 from problems.problem import Problem, is_maximum, require
 from problems.tours.presentation import TourPresentation

@@ -3,10 +3,11 @@ import json
 import random
 
 import pytest
+from hybrid.constraints.registry import PRIMITIVES
 
 import hybrid
-from hybrid.flatten import flatten
-from hybrid.serial import PRIMITIVES, model_from_data, model_to_data
+from hybrid.modelling.flatten import flatten
+from hybrid.serial import model_from_data, model_to_data
 from tests.support.harness import posted
 
 

@@ -16,7 +16,7 @@ import math
 import random
 
 from hybrid.cp.store import Store
-from hybrid.flat import FlatModel
+from hybrid.flat.model import FlatModel
 
 STYLES = ("dense", "holes", "negative", "words", "far")
 CONSISTENCIES = (None, "bounds", "domain")

@@ -13,14 +13,14 @@ import numpy as np
 from hybrid.constraints.alldifferent.propagator import FixedTerms, WordMatching
 from hybrid.constraints.alldifferent.wide import SparseMatching, WideMatching
 from hybrid.constraints.base import Global
-from hybrid.cp.store import SMALL_DOMAIN, Store
-from hybrid.expressions import All, Constraint
-from hybrid.flat import FlatModel, LinearSum, Lookup, Primitive, Slope, Values
-from hybrid.forms import Form
+from hybrid.cp.store import Store
+from hybrid.flat.forms import Form
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Lookup, Primitive, Slope, Values
+from hybrid.modelling.expressions import All, Constraint
 
 if TYPE_CHECKING:
-    from hybrid.flatten import Flattener
     from hybrid.lp.relaxation import Relaxation
+    from hybrid.modelling.flatten import Flattener
     from hybrid.scip.translation import Translation
 
 _ONE = np.ones(1, np.int64)

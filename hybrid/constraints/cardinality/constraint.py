@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from hybrid.base.errors import ModelError
+from hybrid.base.exact import whole
 from hybrid.constraints.base import Constraint, Global
-from hybrid.constraints.linear import rows
-from hybrid.errors import ModelError
-from hybrid.exact import whole
-from hybrid.expressions import All, Sum, expression_list
-from hybrid.expressions.arguments import check_aligned, check_ordered, unlabelled
-from hybrid.forms import Form
+from hybrid.flat.forms import Form
+from hybrid.modelling import rows
+from hybrid.modelling.expressions import All, Sum, expression_list
+from hybrid.modelling.expressions.arguments import check_aligned, check_ordered, unlabelled
 
 if TYPE_CHECKING:
-    from hybrid.flatten import Flattener
+    from hybrid.modelling.flatten import Flattener
 
 
 class GlobalCardinality(Global):

@@ -8,22 +8,22 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, Self
 
-from hybrid import expressions as logic
-from hybrid import records
+from hybrid.base.errors import ModelError
 from hybrid.constraints.base import Constraint, Global
 from hybrid.constraints.cumulative.disjunctive import post_disjunctive
 from hybrid.constraints.cumulative.overload import MOST_TASKS, Overload
 from hybrid.constraints.cumulative.propagator import TimeTable
-from hybrid.constraints.linear import rows
-from hybrid.errors import ModelError
-from hybrid.expressions import Expression, Operand, as_expression, expression_list
-from hybrid.expressions.arguments import check_aligned
-from hybrid.flat import Primitive, Values
-from hybrid.forms import Form
+from hybrid.flat import records
+from hybrid.flat.forms import Form
+from hybrid.flat.model import Primitive, Values
+from hybrid.modelling import expressions as logic
+from hybrid.modelling import rows
+from hybrid.modelling.expressions import Expression, Operand, as_expression, expression_list
+from hybrid.modelling.expressions.arguments import check_aligned
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
-    from hybrid.flatten import Flattener
+    from hybrid.modelling.flatten import Flattener
     from hybrid.scip.translation import Translation
 
 MOST_ORDERED_PAIRS = 2000

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+from hybrid.base.errors import ModelError
 from hybrid.constraints.base import Global
 from hybrid.constraints.custom.propagator import CustomPropagator, Domain
-from hybrid.errors import ModelError
-from hybrid.expressions.arguments import is_unordered
-from hybrid.flat import Primitive, Values
+from hybrid.flat.model import Primitive, Values
+from hybrid.modelling.expressions.arguments import is_unordered
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
-    from hybrid.flatten import Flattener
+    from hybrid.modelling.flatten import Flattener
 
 
 class CustomConstraint(Global):

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from hybrid.base.errors import ModelError
+from hybrid.base.exact import bound, ceiling, floor
 from hybrid.cp.store import REMOVED, UNBOUNDED, Propagator, Store
-from hybrid.errors import ModelError
-from hybrid.exact import bound, ceiling, floor
-from hybrid.expressions.arguments import unlabelled
+from hybrid.modelling.expressions.arguments import unlabelled
 
 if TYPE_CHECKING:
     from hybrid.constraints.custom.constraint import CustomConstraint

@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from hybrid import records
+from hybrid.base.errors import ModelError
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
 from hybrid.constraints.base import Constraint, Global
-from hybrid.constraints.element.constraint import Element
 from hybrid.constraints.inverse.propagator import Channel
-from hybrid.errors import ModelError
-from hybrid.expressions import All
-from hybrid.expressions.arguments import permutation_list
-from hybrid.flat import LinearSum, Lookup, Primitive, Values
-from hybrid.forms import Form
+from hybrid.flat import records
+from hybrid.flat.forms import Form
+from hybrid.flat.model import LinearSum, Lookup, Primitive, Values
+from hybrid.modelling.expressions import All
+from hybrid.modelling.expressions.arguments import permutation_list
+from hybrid.modelling.functions.element import Element
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
-    from hybrid.flatten import Flattener
     from hybrid.lp.relaxation import Relaxation
+    from hybrid.modelling.flatten import Flattener
     from hybrid.scip.translation import Translation
 
 _ONE, _MINUS_ONE = np.array([[1], [-1]], np.int64)

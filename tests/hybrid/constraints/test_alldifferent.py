@@ -7,7 +7,7 @@ import pytest
 
 import hybrid
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
-from hybrid.flat import FlatModel
+from hybrid.flat.model import FlatModel
 from tests.support.harness import check, flat_model, posted, random_domains, random_scope
 
 

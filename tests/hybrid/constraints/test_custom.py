@@ -3,7 +3,7 @@ import math
 import pytest
 
 import hybrid
-from hybrid.flatten import flatten
+from hybrid.modelling.flatten import flatten
 from hybrid.serial import model_to_data
 
 

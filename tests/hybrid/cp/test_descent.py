@@ -8,7 +8,7 @@ from hybrid.constraints.alldifferent.beliefs import Beliefs
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
 from hybrid.cp.descent import EQUAL, Descent, Nogoods
 from hybrid.cp.guides import CONFLICT, EARLIEST, SMALLEST, WEIGHTED, ConflictGuide
-from hybrid.flat import LinearSum
+from hybrid.flat.model import LinearSum
 from tests.support.harness import flat_model, posted
 
 

@@ -3,8 +3,8 @@ import random
 
 import pytest
 
-from hybrid.cp.store import BOUNDS, FIXED, LOWER, REMOVED, SMALL_DOMAIN, UPPER, Propagator, Store
-from hybrid.flat import FlatModel
+from hybrid.cp.store import BOUNDS, FIXED, LOWER, REMOVED, UPPER, Propagator, Store
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel
 from tests.support.harness import flat_model
 
 SPANS = [1, 2, 9, 63, 64, 65, 128, 200, SMALL_DOMAIN, SMALL_DOMAIN + 1, 10**15]

@@ -7,13 +7,13 @@ import pytest
 
 import hybrid
 from hybrid.engine.engine import Engine
-from hybrid.engine.incumbent import Incumbent
-from hybrid.engine.settings import Settings
-from hybrid.flatten import flatten
 from hybrid.heuristics.decomposition import Decomposition
 from hybrid.heuristics.diving import Diving
 from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
-from hybrid.heuristics.restriction import RestrictedSearch
+from hybrid.modelling.flatten import flatten
+from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.settings import Settings
+from hybrid.running.restriction import RestrictedSearch
 from problems import gap
 
 

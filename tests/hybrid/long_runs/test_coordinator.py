@@ -9,8 +9,8 @@ import pytest
 
 import branching
 import hybrid
-from hybrid.engine import run as engine_run
 from hybrid.long_runs import coordinator, pacing, run, worker
+from hybrid.running import run as engine_run
 from tests.support.long_runs import assert_certified, endless, market_split, tour_with_tolls
 from tests.support.random_models import random_model
 

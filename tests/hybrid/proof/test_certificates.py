@@ -5,6 +5,7 @@ import itertools
 import random
 
 import pytest
+from hybrid.constraints.registry import PRIMITIVES
 
 import branching
 import dbs_check
@@ -14,13 +15,12 @@ from dbs_check.cuts import CUTS
 from dbs_check.model import KINDS
 from dbs_check.rows import RULES
 from hybrid.engine.engine import Engine
-from hybrid.engine.incumbent import Incumbent
-from hybrid.engine.settings import Settings
-from hybrid.flatten import flatten
 from hybrid.lp.rows import CERTIFIED_RULES, Row
+from hybrid.modelling.flatten import flatten
+from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.settings import Settings
 from hybrid.proof import Logger, assemble
 from hybrid.proof.certificate import CERTIFIED_KINDS
-from hybrid.serial import PRIMITIVES
 from problems.latin import LatinSquare
 from tests.support import certificates
 from tests.support.certificates import certify, read, rules_in
@@ -88,7 +88,7 @@ def test_a_stopped_run_certifies_the_bound_that_it_reports(strategy, path):
 
 
 def test_a_run_that_is_halted_at_any_moment_has_a_certificate(path, monkeypatch):
-    from hybrid.engine.monitor import Monitor
+    from hybrid.running.monitor import Monitor
 
     poll = Monitor.poll
     for model in (certificates.tour(3, 30), certificates.knapsacks(1, 20, rows=3)):

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import hybrid
-from hybrid.flatten import flatten
+from hybrid.modelling.flatten import flatten
 from problems.minizinc.parser import parse
 from problems.minizinc.translation import Translation
 from problems.text import Text

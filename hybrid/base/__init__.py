@@ -1,0 +1,1 @@
+"""Errors, exact numbers and files: what every layer may use."""

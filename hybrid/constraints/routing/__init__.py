@@ -1,0 +1,1 @@
+"""All that knows what a tour is."""

@@ -1,0 +1,1 @@
+"""The arcs between cities in the LP: their costs, columns, pricing and cuts."""

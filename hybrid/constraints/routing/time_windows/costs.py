@@ -1,0 +1,90 @@
+"""The objective as the dynamic program sees it: whole costs on the arcs, and the least that the rest can add."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from hybrid.constraints.routing.arcs.symmetry import lookup_row
+from hybrid.constraints.routing.time_windows.labelling import Guide
+from hybrid.constraints.routing.time_windows.network import NEVER, Network, Work, split_depot
+from hybrid.cp.store import UNBOUNDED, Store
+from hybrid.flat.model import FlatModel, LinearSum
+from relaxations.assignment import Assignment
+
+_COST_BITS = 45
+LARGEST_COST = 2**_COST_BITS
+"""Arcs cost at most this much, so that no sum of costs and penalties along a path comes near `NEVER`."""
+
+_LARGEST_ASSIGNMENT = 500
+
+
+class PathCosts:
+    """Costs are scaled by a power of two and rounded down, so bounds on them need no margin for rounding."""
+
+    def __init__(self, model: FlatModel, successors: Sequence[int], network: Network) -> None:
+        total = model.objective.total if model.objective else LinearSum()
+        count = len(successors)
+        city_of = {variable: city for city, variable in enumerate(successors)}
+        matrix = np.zeros((count, count))
+        for lookup in total.lookups:
+            if lookup.variable in city_of:
+                span, entries = lookup_row(lookup, count)
+                matrix[city_of[lookup.variable], span] = entries
+        others = [lookup for lookup in total.lookups if lookup.variable not in city_of]
+        self.rest = LinearSum(total.variables, total.coefficients, others)
+        matrix = split_depot(matrix) * network.arcs
+        shift = _COST_BITS - math.frexp(np.abs(matrix).max())[1]
+        self.scale = Fraction(2) ** shift
+        self.matrix = np.floor(np.ldexp(matrix, shift)).astype(np.int64)
+        self.dearest = int(self.matrix.max(axis=1).sum())
+        self.is_flat = not self.matrix.any()
+
+    def reduced(self, network: Network) -> Work[Guide]:
+        """The assignment relaxation's bound and reduced costs. Any prices would do, so their rounding is harmless."""
+        arcs, costs = network.arcs[:-1, 1:], self.matrix[:-1, 1:]
+        prices = np.where(arcs, costs, NEVER).min(axis=0)
+        if len(arcs) <= _LARGEST_ASSIGNMENT and not self.is_flat:
+            assignment = Assignment(np.where(arcs, costs, 4.0 * LARGEST_COST))
+            for row in range(len(arcs)):
+                assignment.augment(row)
+                yield 1 + 0.05 * len(arcs)
+            prices = np.clip(assignment.column_prices, -2 * LARGEST_COST, 2 * LARGEST_COST).astype(np.int64)
+        least = np.where(arcs, costs - prices, NEVER).min(axis=1)
+        reduced = np.zeros_like(self.matrix)
+        reduced[:-1, 1:] = (costs - prices - least[:, None]) * arcs
+        return Guide(reduced, int(prices.sum() + least.sum()))
+
+    def least_rest(self, store: Store) -> Fraction | None:
+        """Of the terms that are no arc costs, within the store's domains; None if they are unbounded."""
+        least = Fraction(0)
+        for variable, cost in zip(self.rest.variables, self.rest.coefficients, strict=True):
+            if store.integer[variable]:
+                value = store.lower[variable] if cost > 0 else store.upper[variable]
+            else:
+                value = store.minimum(variable) if cost > 0 else store.maximum(variable)
+            if abs(value) >= UNBOUNDED:
+                return None
+            least += Fraction(cost) * Fraction(value)
+        for variable, first, table in self.rest.lookups:
+            covered = first <= store.lower[variable] and store.upper[variable] < first + len(table)
+            least += Fraction((table.min() if covered else table.min(initial=0)).item())
+        return least
+
+    def limit(self, cutoff: float, rest: Fraction | None) -> int:
+        """The most that the arcs of a solution within the cutoff can cost."""
+        if cutoff == -math.inf:
+            return -NEVER
+        if rest is None or cutoff == math.inf:
+            return self.dearest
+        return max(min(math.floor((Fraction(cutoff) - rest) * self.scale), self.dearest), -NEVER)
+
+    def objective(self, bound: int, rest: Fraction | None) -> float:
+        """A bound on the arcs' costs as one on the objective, rounded down."""
+        if rest is None:
+            return -math.inf
+        exact = bound / self.scale + rest
+        return float(exact) if float(exact) <= exact else math.nextafter(float(exact), -math.inf)

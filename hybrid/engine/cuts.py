@@ -1,0 +1,182 @@
+"""General cutting planes at the root: lifted covers, and the rounding of rows, aggregations and tableau rows.
+
+A cut is a row `coefficients @ x <= upper`. It holds within the root's domains as they are when it is added, and
+is derived from earlier rows that have no condition and no column of a circuit. There are two witnesses, in which
+a row is a `Row`, a column is its key (kind, variable, value), and a float may be read as its shortest decimal:
+
+`("cover", row, sign)`
+    The rule of `relaxations.covers`.
+
+`("rounding", rows, shifts)`
+    The rule of `relaxations.rounding`. `rows` has (row, multiplier, direction, whole) for each row. The origin of
+    its activity is its lower side for direction 1, and its upper side for -1. The activity counts as an integer
+    only if `whole`, and then that side, its entries and its columns are integers. `shifts` has (column, origin,
+    direction); any other column has origin 0 and direction 1. The columns of integer variables count as integers,
+    and so have integer origins.
+
+For a certificate, both end with the cut's own (column, coefficient) pairs.
+
+Columns that have left the LP are fixed at zero. A checker that still has them in its rows finds that both rules
+hold, provided that it overlooks them when it confirms `whole`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hybrid.kernel.linear.big_m import add_big_m_separator
+from hybrid.lp.columns import OWNER
+from hybrid.lp.relaxation import Relaxation
+from hybrid.lp.rows import Row, Witness
+from relaxations.aggregation import RoundingSeparator
+from relaxations.covers import CoverSeparator
+from relaxations.system import Cut, RowSystem
+
+if TYPE_CHECKING:
+    from hybrid.engine.engine import Engine
+
+_FIRST_ROUNDS = 40
+_FREE_EFFORT = 1_000_000
+"""Beyond this, the first rounds may cost only a few times as much as the first LP."""
+_NESTED_ROUNDS = 4
+_LATER_ROUNDS = 3
+_MOST_CUTS_A_ROUND = 200
+_MOST_TABLEAU_ROWS = 100
+_MOST_PARALLEL = 0.8
+_MOST_STEPS_A_ROUND = 30_000_000
+_EFFORT_A_STEP = 0.01
+
+
+def add_general_cuts(engine: Engine, relaxation: Relaxation) -> None:
+    if engine.settings.enumerating or len(relaxation.owner_of) == len(engine.model.lower):
+        return
+    if not relaxation.separators:
+        relaxation.keeps_cuts, relaxation.patience = True, 3
+    add_big_m_separator(relaxation)
+    relaxation.separators.append(GeneralCuts(engine, relaxation))
+
+
+class GeneralCuts:
+    """A `Separator`. The root gets many rounds at first, and a few more whenever it has lost enough values."""
+
+    def __init__(self, engine: Engine, relaxation: Relaxation) -> None:
+        self.engine, self.relaxation = engine, relaxation
+        self.rounds_left = _NESTED_ROUNDS if engine.settings.nested else _FIRST_ROUNDS
+        self._open_columns = 0
+        self._first_effort = 0.0
+
+    def separate(self, depth: int, integral: bool) -> None:
+        relaxation, lp = self.relaxation, self.relaxation.lp
+        if depth or integral or relaxation.store.level or relaxation.has_queue:
+            return
+        open_columns = int(np.count_nonzero(np.asarray(lp.lower) < np.asarray(lp.upper)))
+        if self.engine.nodes:
+            is_smaller = open_columns < 0.9 * self._open_columns and not self.engine.settings.nested
+            self.rounds_left = _LATER_ROUNDS if is_smaller else min(self.rounds_left, _LATER_ROUNDS)
+        else:
+            self._first_effort = self._first_effort or lp.effort
+            if self.engine.effort - self.engine.heuristic_effort > _FREE_EFFORT + 4 * self._first_effort:
+                self.rounds_left = 0
+        if self.rounds_left <= 0:
+            return
+        self._open_columns = open_columns
+        self.rounds_left -= 1
+        system = self._system()
+        if system is None:
+            return
+        chosen = _select(list(self._find(system)), lp.column_count)
+        for rule, cut in chosen:
+            witness = self._witness(rule, cut)
+            if relaxation.store.certifying:
+                keys = map(relaxation.columns.key, cut.columns.tolist())
+                witness += (list(zip(keys, cut.coefficients.tolist(), strict=True)),)
+            relaxation.add_row(
+                Row(cut.columns, cut.coefficients, -np.inf, cut.upper, witness, True, source=self)
+            )
+        if not chosen:
+            self.rounds_left = 0
+
+    def _system(self) -> RowSystem | None:
+        relaxation, lp = self.relaxation, self.relaxation.lp
+        rows, columns = np.asarray(lp.entry_row), np.asarray(lp.entry_column)
+        table = relaxation.columns.table
+        usable = np.array([row.condition is None and self._may_use(row) for row in relaxation.rows], bool)
+        usable[rows[table[columns, OWNER] >= 0]] = False
+        if not usable.any():
+            return None
+        self.engine.spend(200 + 0.15 * lp.entry_count)
+        return RowSystem(
+            (rows, columns, np.asarray(lp.entry_value)),
+            np.concatenate([lp.lower, lp.row_lower]),
+            np.concatenate([lp.upper, lp.row_upper]),
+            np.asarray(lp.values),
+            np.asarray(relaxation.store.integer)[table[:, 1]] == 1,
+            usable,
+        )
+
+    def _may_use(self, row: Row) -> bool:
+        """A circuit's row may have all its entries in columns that are yet to be priced."""
+        owners = self.relaxation.owners
+        return not owners or row.source is self or row.witness[0] in ("linear", "indicator", "one")
+
+    def _find(self, system: RowSystem) -> Iterator[tuple[str, Cut]]:
+        engine, rows = self.engine, self.relaxation.rows
+        covers = CoverSeparator(system)
+        rounding = RoundingSeparator(system, 100 + system.columns // 5)
+        for row in engine.random.permutation(np.flatnonzero(system.usable)).tolist():
+            if covers.steps + rounding.sum.steps > _MOST_STEPS_A_ROUND:
+                break
+            if rows[row].source is not self:
+                yield from (("cover", cut) for sign in (1, -1) if (cut := covers.from_row(row, sign)))
+                if cut := rounding.from_row(row):
+                    yield "rounding", cut
+        engine.poll()
+        for multipliers in self.relaxation.lp.inverse_rows(self._tableau_columns(system)):
+            if cut := rounding.from_multipliers(multipliers):
+                yield "rounding", cut
+            engine.spend(15 + 0.05 * system.rows)
+            if rounding.sum.steps > 2 * _MOST_STEPS_A_ROUND:
+                break
+        engine.spend(2 * system.rows + _EFFORT_A_STEP * (covers.steps + rounding.sum.steps))
+
+    def _tableau_columns(self, system: RowSystem) -> list[int]:
+        """The most fractional ones."""
+        columns = np.array(self.relaxation.columns.fractional(0.01), np.int64)
+        distances = np.abs(np.asarray(system.value)[columns] % 1 - 0.5)
+        chosen: list[int] = columns[np.argsort(distances, kind="stable")[:_MOST_TABLEAU_ROWS]].tolist()
+        return chosen
+
+    def _witness(self, rule: str, cut: Cut) -> Witness:
+        rows, key = self.relaxation.rows, self.relaxation.columns.key
+        if rule == "cover":
+            return rule, rows[cut.reason[0]], cut.reason[1]
+        return (
+            rule,
+            [(rows[row], *rest) for row, *rest in cut.reason[0]],
+            [(key(column), *rest) for column, *rest in cut.reason[1]],
+        )
+
+
+def _select(found: list[tuple[str, Cut]], column_count: int) -> list[tuple[str, Cut]]:
+    """The deepest cuts, sparse ones preferred, leaving out each that is nearly parallel to one already taken."""
+    found.sort(key=lambda pair: -pair[1].efficacy / (1 + len(pair[1].columns) / column_count))
+    del found[3 * _MOST_CUTS_A_ROUND :]
+    if not found:
+        return []
+    lengths = np.array([len(cut.columns) for _, cut in found])
+    starts = np.cumsum(lengths) - lengths
+    columns = np.concatenate([cut.columns for _, cut in found])
+    normals = np.concatenate([cut.coefficients for _, cut in found])
+    normals /= np.repeat(np.sqrt(np.add.reduceat(normals**2, starts)), lengths)
+    dense, is_out = np.zeros(column_count), np.zeros(len(found), bool)
+    chosen: list[tuple[str, Cut]] = []
+    for place, (rule, cut) in enumerate(found):
+        if not is_out[place] and len(chosen) < _MOST_CUTS_A_ROUND:
+            chosen.append((rule, cut))
+            dense[cut.columns] = normals[starts[place] : starts[place] + lengths[place]]
+            is_out |= np.add.reduceat(dense[columns] * normals, starts) > _MOST_PARALLEL
+            dense[cut.columns] = 0
+    return chosen

@@ -1,0 +1,1 @@
+"""The primitives that operators build, each with its propagator."""

@@ -1,0 +1,1 @@
+"""The table primitive and its propagator."""

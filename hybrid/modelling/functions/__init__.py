@@ -1,0 +1,1 @@
+"""Expressions that are not linear, and how each is flattened."""
