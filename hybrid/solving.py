@@ -78,7 +78,7 @@ def solve(
     """
     started = time.monotonic()
     # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
-    from hybrid.running.run import run
+    from hybrid.running.run import follow_solutions, run
 
     options.check_model(model)
     strategy = options.as_strategy(strategy)
@@ -121,7 +121,7 @@ def solve(
         from hybrid.running.scip_run import run_scip
 
         return run_scip(monitor, int(seed), start)
-    _follow_solutions(monitor)
+    follow_solutions(monitor)
     settings = Settings(
         relaxation=relaxation,
         heuristics=isinstance(heuristics, Iterable) or bool(heuristics),
@@ -195,6 +195,7 @@ def resume(
     from hybrid.long_runs.checkpoint import Checkpoint
     from hybrid.long_runs.keeper import Keeper
     from hybrid.long_runs.run import LongRun
+    from hybrid.running.run import follow_solutions
 
     if model is not None:
         options.check_model(model)
@@ -218,7 +219,7 @@ def resume(
         on_progress=on_progress,
     )
     monitor = Monitor(stored.flat_model(model), model, controls, started)
-    _follow_solutions(monitor)
+    follow_solutions(monitor)
     keeper = Keeper(
         monitor,
         strategy,
@@ -257,16 +258,6 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
         )
         for values in found
     )
-
-
-def _follow_solutions(monitor: Monitor) -> None:
-    """Each solution of our own search is polished, and tested for a ray."""
-    from hybrid.engine.polish import Polisher
-    from hybrid.engine.rays import watch_for_rays
-
-    watch_for_rays(monitor)
-    if not all(monitor.flat.integer):
-        monitor.incumbent.polish = Polisher(monitor.flat, monitor.poll)
 
 
 def _splits_all_nodes_itself(strategy: branching.DBS) -> bool:

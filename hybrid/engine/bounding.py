@@ -60,7 +60,7 @@ class Bounder:
             if not engine.filter_by_reduced_costs():
                 break
             if store.changes == changes or len(objectives) > 1000 or not relaxation.synchronise():
-                engine.guide = relaxation
+                engine.adopt_lp()
                 return True
         self._idle = 0
         return False

@@ -46,7 +46,7 @@ def _complete_by_lp(engine: Engine, values: list[Number]) -> bool:
         for variable, integer in enumerate(engine.model.integer):
             if integer:
                 engine.store.assign(variable, int(values[variable]))
-        engine.guide = None
+        engine.forget_lp()
         engine.relaxation.solve(engine.cutoff)
         return engine.relaxation.solved and engine.offer(leaf_values(engine))
 

@@ -25,19 +25,19 @@ class DomainBrancher:
     def split(self) -> Sequence[Decision]:
         engine = self.engine
         if (
-            engine.guide is not None
+            engine.node_lp is not None
             and engine.incumbent.values is None
-            and (condition := engine.guide.most_broken_condition())
+            and (condition := engine.node_lp.most_broken_condition())
         ):
             # Switching that row off keeps the LP's solution, and so leads to a solution soonest.
             return NotInSet(condition[0], condition[1:]), InSet(condition[0], condition[1:])
         variable = self._choose()
-        has_indicators = engine.guide is not None and engine.guide.has_indicators(variable)
+        has_indicators = engine.node_lp is not None and engine.node_lp.has_indicators(variable)
         if engine.size(variable) > _MOST_VALUES_TO_TRY and not has_indicators:
             return self._split_range(variable)
         values = engine.values(variable)
         value = values[0]
-        if engine.model.objective is not None or engine.guide is not None:
+        if engine.model.objective is not None or engine.node_lp is not None:
             ranks = zip(engine.reduced_costs(variable), engine.lp_values(variable), values, strict=True)
             value = min((round(cost, 6), -share, value) for cost, share, value in ranks)[2]
         return InSet(variable, (value,)), NotInSet(variable, (value,))

@@ -1,7 +1,7 @@
 """General cutting planes at the root: lifted covers, and the rounding of rows, aggregations and tableau rows.
 
 A cut is a row `coefficients @ x <= upper`. It holds within the root's domains as they are when it is added, and
-is derived from earlier rows that have no condition and no column of a circuit. There are two witnesses, in which
+is derived from earlier rows that have no condition and no column that has an owner. There are two witnesses, in which
 a row is a `Row`, a column is its key (kind, variable, value), and a float may be read as its shortest decimal:
 
 `("cover", row, sign)`
@@ -23,7 +23,6 @@ hold, provided that it overlooks them when it confirms `whole`.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,12 +30,11 @@ from hybrid.kernel.linear.big_m import add_big_m_separator
 from hybrid.lp.columns import OWNER
 from hybrid.lp.relaxation import Relaxation
 from hybrid.lp.rows import Row, Witness
+from hybrid.ports.budget import Budget
+from hybrid.ports.settings import Settings
 from relaxations.aggregation import RoundingSeparator
 from relaxations.covers import CoverSeparator
 from relaxations.system import Cut, RowSystem
-
-if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
 
 _FIRST_ROUNDS = 40
 _FREE_EFFORT = 1_000_000
@@ -50,21 +48,21 @@ _MOST_STEPS_A_ROUND = 30_000_000
 _EFFORT_A_STEP = 0.01
 
 
-def add_general_cuts(engine: Engine, relaxation: Relaxation) -> None:
-    if engine.settings.enumerating or len(relaxation.owner_of) == len(engine.model.lower):
+def add_general_cuts(relaxation: Relaxation, settings: Settings, budget: Budget) -> None:
+    if settings.enumerating or relaxation.is_all_owned:
         return
     if not relaxation.separators:
         relaxation.keeps_cuts, relaxation.patience = True, 3
     add_big_m_separator(relaxation)
-    relaxation.separators.append(GeneralCuts(engine, relaxation))
+    relaxation.separators.append(GeneralCuts(relaxation, settings, budget))
 
 
 class GeneralCuts:
     """A `Separator`. The root gets many rounds at first, and a few more whenever it has lost enough values."""
 
-    def __init__(self, engine: Engine, relaxation: Relaxation) -> None:
-        self.engine, self.relaxation = engine, relaxation
-        self.rounds_left = _NESTED_ROUNDS if engine.settings.nested else _FIRST_ROUNDS
+    def __init__(self, relaxation: Relaxation, settings: Settings, budget: Budget) -> None:
+        self.relaxation, self.settings, self.budget = relaxation, settings, budget
+        self.rounds_left = _NESTED_ROUNDS if settings.nested else _FIRST_ROUNDS
         self._open_columns = 0
         self._first_effort = 0.0
 
@@ -73,12 +71,12 @@ class GeneralCuts:
         if depth or integral or relaxation.store.level or relaxation.has_queue:
             return
         open_columns = int(np.count_nonzero(np.asarray(lp.lower) < np.asarray(lp.upper)))
-        if self.engine.nodes:
-            is_smaller = open_columns < 0.9 * self._open_columns and not self.engine.settings.nested
+        if self.budget.nodes:
+            is_smaller = open_columns < 0.9 * self._open_columns and not self.settings.nested
             self.rounds_left = _LATER_ROUNDS if is_smaller else min(self.rounds_left, _LATER_ROUNDS)
         else:
             self._first_effort = self._first_effort or lp.effort
-            if self.engine.effort - self.engine.heuristic_effort > _FREE_EFFORT + 4 * self._first_effort:
+            if self.budget.tree_effort > _FREE_EFFORT + 4 * self._first_effort:
                 self.rounds_left = 0
         if self.rounds_left <= 0:
             return
@@ -107,7 +105,7 @@ class GeneralCuts:
         usable[rows[table[columns, OWNER] >= 0]] = False
         if not usable.any():
             return None
-        self.engine.spend(200 + 0.15 * lp.entry_count)
+        self.budget.spend(200 + 0.15 * lp.entry_count)
         return RowSystem(
             (rows, columns, np.asarray(lp.entry_value)),
             np.concatenate([lp.lower, lp.row_lower]),
@@ -118,29 +116,29 @@ class GeneralCuts:
         )
 
     def _may_use(self, row: Row) -> bool:
-        """A circuit's row may have all its entries in columns that are yet to be priced."""
+        """An owner's row may have all its entries in columns that are yet to be priced."""
         owners = self.relaxation.owners
         return not owners or row.source is self or row.witness[0] in ("linear", "indicator", "one")
 
     def _find(self, system: RowSystem) -> Iterator[tuple[str, Cut]]:
-        engine, rows = self.engine, self.relaxation.rows
+        budget, rows = self.budget, self.relaxation.rows
         covers = CoverSeparator(system)
         rounding = RoundingSeparator(system, 100 + system.columns // 5)
-        for row in engine.random.permutation(np.flatnonzero(system.usable)).tolist():
+        for row in budget.random.permutation(np.flatnonzero(system.usable)).tolist():
             if covers.steps + rounding.sum.steps > _MOST_STEPS_A_ROUND:
                 break
             if rows[row].source is not self:
                 yield from (("cover", cut) for sign in (1, -1) if (cut := covers.from_row(row, sign)))
                 if cut := rounding.from_row(row):
                     yield "rounding", cut
-        engine.poll()
+        budget.poll()
         for multipliers in self.relaxation.lp.inverse_rows(self._tableau_columns(system)):
             if cut := rounding.from_multipliers(multipliers):
                 yield "rounding", cut
-            engine.spend(15 + 0.05 * system.rows)
+            budget.spend(15 + 0.05 * system.rows)
             if rounding.sum.steps > 2 * _MOST_STEPS_A_ROUND:
                 break
-        engine.spend(2 * system.rows + _EFFORT_A_STEP * (covers.steps + rounding.sum.steps))
+        budget.spend(2 * system.rows + _EFFORT_A_STEP * (covers.steps + rounding.sum.steps))
 
     def _tableau_columns(self, system: RowSystem) -> list[int]:
         """The most fractional ones."""

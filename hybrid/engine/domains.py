@@ -12,18 +12,21 @@ from hybrid.lp.relaxation import Relaxation
 
 
 class NodeDomains:
-    """Implements `branching.Domains`. `guide` is the relaxation while its solution is that of the current node."""
+    """Implements `branching.Domains`. `node_lp` is the relaxation while its solution is that of the current node."""
 
     def __init__(self, model: FlatModel) -> None:
         self.model = model
         self.store = Store(model)
-        self.guide: Relaxation | None = None
+        self.node_lp: Relaxation | None = None
         self.sizes = np.asarray(self.store.size)
         # First-fail asks for every size at every node, and a Python method would triple its time.
         self.size: Callable[[int], int] = self.sizes.data.__getitem__
         objective = model.objective.total if model.objective else LinearSum()
         self._unit_costs = dict(zip(objective.variables, objective.coefficients, strict=True))
         self._cost_tables = {lookup.variable: lookup for lookup in objective.lookups}
+
+    def forget_lp(self) -> None:
+        self.node_lp = None
 
     def unfixed(self) -> Sequence[int]:
         """The user's variables; once those are fixed, any others that propagation has left open."""
@@ -49,18 +52,18 @@ class NodeDomains:
         return float(self.store.weight[variable])
 
     def lp_value(self, variable: int) -> float | None:
-        return None if self.guide is None else self.guide.value(variable)
+        return None if self.node_lp is None else self.node_lp.value(variable)
 
     def reduced_costs(self, variable: int) -> Sequence[float]:
-        if self.guide is None:
+        if self.node_lp is None:
             return self.costs(variable)
-        costs: list[float] = self.guide.reduced_costs(variable, self.values(variable)).tolist()
+        costs: list[float] = self.node_lp.reduced_costs(variable, self.values(variable)).tolist()
         return costs
 
     def lp_values(self, variable: int) -> Sequence[float]:
-        if self.guide is None:
+        if self.node_lp is None:
             return [0.0] * self.size(variable)
-        shares: list[float] = self.guide.shares(variable, self.values(variable)).tolist()
+        shares: list[float] = self.node_lp.shares(variable, self.values(variable)).tolist()
         return shares
 
     def costs(self, variable: int) -> Sequence[float]:

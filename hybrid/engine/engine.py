@@ -6,90 +6,71 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
-from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from branching import Decision, Edge, InRange, InSet, Node, NotInSet
 from hybrid.base.errors import ModelError
-from hybrid.constraints.routing.arcs.tour_lp import TourLP
 from hybrid.cp.store import DECISION, REDUCED_COST, UNBOUNDED
 from hybrid.engine import completion, planning
 from hybrid.engine.bounding import Bounder
 from hybrid.engine.cp_branching import DomainBrancher
 from hybrid.engine.cuts import add_general_cuts
 from hybrid.engine.domains import NodeDomains
+from hybrid.engine.facades import DualPort, PrimalPort
+from hybrid.engine.log import ProofLog
 from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.engine.rays import along, improving_ray
 from hybrid.engine.refutation import RootRefutation
 from hybrid.flat.model import FlatModel, Number, Values
-from hybrid.kernel.linear.propagator import post_at_most
+from hybrid.kernel.linear.propagator import AtMost, post_at_most
 from hybrid.lp.relaxation import Relaxation
-from hybrid.ports.heuristic import Heuristic, run_due
+from hybrid.ports.budget import Budget
+from hybrid.ports.constraint import constraints_of
+from hybrid.ports.dual import BoundingStep, Dual
+from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.primal import ModelSpace
 from hybrid.ports.settings import Settings
 from relaxations.lp import Outcome
-
-if TYPE_CHECKING:
-    from hybrid.proof import Logger
 
 _CORE_SHARE = 0.3
 """Columns that can be priced stay in the LP while their reduced cost is within this share of the gap."""
 
 
-class Brancher(Protocol):
-    def split(self) -> Sequence[Decision] | None:
-        """Parts that cover the current node, best first; None to leave the choice to the next brancher."""
-
-
-class BoundingStep(Protocol):
-    """A constraint's own relaxation, beside the LP. It decides how much of the effort it is worth."""
-
-    def work_at_root(self) -> None:
-        """Called before the first LP and between slices. It may return to the root, and narrow or settle it."""
-
-    def tighten(self, node: Node) -> bool:
-        """After propagation and before the LP: raise the node's bound and narrow it. False if that closes it."""
-
-
-class Engine(NodeDomains):
+class Engine(NodeDomains, ModelSpace):
     """Implements `branching.Space`. Store level k holds the first k decisions of `path`.
 
-    `poll` returns the seconds left, or raises `Halt`.
+    Constraints, heuristics and users' code get its ports, `primal` and `dual`. Only its own methods change it.
+
+    Args:
+        poll: Returns the seconds left, or raises `Halt`.
 
     Attributes:
-        branchers: Asked in turn when the LP suggests no split; `first_branchers` even before the LP.
-        light_nodes: Those of `nodes` that restarts visited, outside the tree.
         limit: The propagator that holds the objective within the cutoff, unless the LP alone does that.
         root_bound: No solution within the cutoff has a lower objective.
         unsettled_bound: The least bound of the leaves that the LP could neither close nor solve.
-        discrepancy: That of the node being entered, or None while a heuristic is at work.
         lp_is_exact: Whether every constraint is in the LP, so that an integral solution of it is a solution.
+        leaves: The solutions that enumeration has met since `take_leaves`.
         proof: Writes the certificate's steps, if there is one. `log` is the same, but None while aside.
-        on_expanded: Called with each node of the search tree and its children.
     """
 
     def __init__(
         self, model: FlatModel, settings: Settings, incumbent: Incumbent, poll: Callable[[], float]
     ) -> None:
         super().__init__(model)
-        self.settings, self.incumbent, self.poll = settings, incumbent, poll
-        self.random = np.random.default_rng(settings.seed)
-        self.nodes = self.fails = self.light_nodes = 0
-        self.node_limit: int | None = None
-        self.stops_now: Callable[[], bool] = lambda: False
+        self.settings, self.incumbent = settings, incumbent
+        self.budget = Budget(self.store, poll, settings.seed)
         self.objective, self.cutoff = float(incumbent.objective), incumbent.cutoff
         self.root_bound, self.unsettled_bound = -math.inf, math.inf
-        self.discrepancy: int | None = None
         self.path: list[Node] = []
         self.leaves: list[Values] = []
         self.heuristics: list[Heuristic] = []
         self.bounding_steps: list[BoundingStep] = []
-        self.first_branchers: list[Brancher] = []
-        self.branchers: list[Brancher] = []
-        self.on_expanded: Callable[[Node, Sequence[Node]], None] | None = None
+        self.proof: ProofLog | None = None
+        self.log: ProofLog | None = None
+        self._on_expanded: Callable[[Node, Sequence[Node]], None] | None = None
         self.is_aside = self.is_settled = self._is_unsettled = False
-        self.heuristic_effort = self._other_effort = 0.0
         self._open_ended = [
             variable
             for variable, integer in enumerate(model.integer)
@@ -97,7 +78,7 @@ class Engine(NodeDomains):
         ]
         self.has_reals = not all(model.integer)
         self.lp_is_exact = (model.objective is not None or self.has_reals) and all(
-            constraint.kind in ("linear", "circuit", "lazy") for constraint in model.constraints
+            constraint.lp_is_exact for constraint in constraints_of(model)
         )
         self.takes_lp_solutions = not settings.enumerating and (
             settings.heuristics or settings.relaxation == "auto"
@@ -105,58 +86,74 @@ class Engine(NodeDomains):
         self._root_cutoff: float | None = None
         self._root_effort = 0.0
         incumbent.listeners.append(self._follow_incumbent)
-        self.proof: Logger | None = None
-        if settings.certifying:
-            from hybrid import proof
-
-            self.proof = proof.Logger(self)
-        self.log = self.proof
-        self._build()
-
-    def _build(self) -> None:
-        model, store, settings = self.model, self.store, self.settings
-        store.poll, store.certifying = self.poll, settings.certifying
+        self.store.poll, self.store.certifying = poll, settings.certifying
         self.relaxation: Relaxation | None = None
         self.bounder: Bounder | None = None
         self.lp_brancher: FractionalBrancher | None = None
         self.domain_brancher = DomainBrancher(self)
-        self.limit = None
-        if store.empty:
-            return
-        for store.constraint, constraint in enumerate(model.constraints):
-            self.poll()
+        self.limit: AtMost | None = None
+        if not self.store.empty:
+            self._post_and_relax()
+        self.primal = PrimalPort(self)
+        self.dual: Dual = DualPort(self)
+        if not self.store.empty:
+            self._attach()
+
+    def _post_and_relax(self) -> None:
+        model, store, settings, budget = self.model, self.store, self.settings, self.budget
+        for store.constraint, constraint in enumerate(constraints_of(model)):
+            budget.poll()
             constraint.post(store)
         if planning.wants_lp(self):
             self.relaxation = Relaxation(
-                model, store, self.poll, mode=settings.relaxation, edges=settings.edges
+                model, store, budget.poll, mode=settings.relaxation, compounds=settings.edges
             )
+            budget.include(self.relaxation.lp)
             self.bounder = Bounder(self, self.relaxation)
             if settings.relaxation == "auto":
                 self.lp_brancher = FractionalBrancher(self, self.relaxation)
-                add_general_cuts(self, self.relaxation)
-        elif planning.wants_root_lp(self):
-            self.bounding_steps.append(RootRefutation(self))
-        for store.constraint, constraint in enumerate(model.constraints):
-            constraint.attach(self, store.constraint)
+                add_general_cuts(self.relaxation, settings, budget)
+
+    def _attach(self) -> None:
+        model, store = self.model, self.store
+        if self.relaxation is None and planning.wants_root_lp(self):
+            self.bounding_steps.append(RootRefutation(self.dual))
+        for store.constraint, constraint in enumerate(constraints_of(model)):
+            for part in constraint.attach(self.dual, store.constraint):
+                if isinstance(part, Heuristic):
+                    self.heuristics.append(part)
+                else:
+                    self.bounding_steps.append(part)
         store.constraint = -1
         if model.objective is not None and not planning.lp_covers_objective(self):
             self.limit = post_at_most(store, model.objective.total, model.objective.integral)
-        if settings.heuristics:
-            from hybrid.running.assembly import general_heuristics  # which builds engines itself
 
-            self.heuristics += general_heuristics(self)
+    # What whoever runs it may add, before `prepare`
 
-    # Effort
+    def add_heuristics(self, heuristics: Iterable[Heuristic], *, first: bool = False) -> None:
+        place = 0 if first else len(self.heuristics)
+        self.heuristics[place:place] = heuristics
+
+    def keep_proof(self, log: ProofLog) -> None:
+        self.proof = self.log = log
+
+    def watch_tree(self, on_expanded: Callable[[Node, Sequence[Node]], None]) -> None:
+        """Have this called with each node of the search tree and its children."""
+        self._on_expanded = on_expanded
+
+    # Counts
 
     @property
-    def effort(self) -> float:
-        """Work done, in units of about a microsecond. It is counted, not timed, so it is the same in every run."""
-        lp_effort = self.relaxation.lp.effort if self.relaxation else 0.0
-        tree_nodes = self.nodes - self.light_nodes
-        return lp_effort + self._other_effort + 0.3 * self.store.propagations + 20.0 * tree_nodes
+    def nodes(self) -> int:
+        return self.budget.nodes
 
-    def spend(self, effort: float) -> None:
-        self._other_effort += effort
+    @property
+    def fails(self) -> int:
+        return self.budget.fails
+
+    @property
+    def discrepancy(self) -> int | None:
+        return self.budget.discrepancy
 
     # Solutions
 
@@ -181,6 +178,10 @@ class Engine(NodeDomains):
         self._check_reach(assignment.get(variable, 0) for variable in self._open_ended)
         return completion.complete(self, assignment)
 
+    def take_leaves(self) -> list[Values]:
+        leaves, self.leaves = self.leaves, []
+        return leaves
+
     def _check_reach(self, values: Iterable[Number]) -> None:
         """Open domains end at `UNBOUNDED`, so a search that gets there could miss better solutions beyond."""
         if any(abs(value) >= UNBOUNDED for value in values):
@@ -203,7 +204,7 @@ class Engine(NodeDomains):
     def prepare(self, hint: Mapping[int, Number] | None = None) -> None:
         """Work on the root until its bound, its domains and the incumbent no longer help each other."""
         if not self.propagate():
-            self.fails += 1
+            self.budget.count_fail()
             return self.settle()
         self.raise_bound(Node(), planning.bound_from_domains(self))
         if hint:
@@ -212,9 +213,9 @@ class Engine(NodeDomains):
         for heuristic in self.heuristics:
             if not self.is_settled:
                 heuristic.start()
-        self.heuristic_effort = self.effort
+        self.budget.start_tree()
         self.refresh_root()
-        run_due(self, at_root=True)
+        self.run_heuristics(at_root=True)
         self.refresh_root()
 
     def refresh_root(self) -> None:
@@ -222,22 +223,28 @@ class Engine(NodeDomains):
         if self.is_settled or self.cutoff == self._root_cutoff:
             return
         self.return_to(0)
-        before, cutoff = self.effort, self.cutoff
+        before, cutoff = self.budget.effort, self.cutoff
         if not self._tighten(Node()):
-            self.fails += self.cutoff == cutoff
+            if self.cutoff == cutoff:
+                self.budget.count_fail()
             return self.settle()
         self._root_cutoff = self.cutoff
-        if self.guide is not None and self.guide.mode == "auto":
-            if self.guide.keeps_cuts:
-                self.guide.drop_slack_rows()
-            self.guide.drop_columns(_CORE_SHARE * (self.cutoff - self.guide.bound))
-        self._root_effort = self.effort + min(4 * (self.effort - before), 200_000)
+        if self.node_lp is not None and self.node_lp.mode == "auto":
+            if self.node_lp.keeps_cuts:
+                self.node_lp.drop_slack_rows()
+            self.node_lp.drop_columns(_CORE_SHARE * (self.cutoff - self.node_lp.bound))
+        self._root_effort = self.budget.effort + min(4 * (self.budget.effort - before), 200_000)
 
     def refresh_root_if_due(self) -> None:
         """Between slices of the search; seldom enough that a stream of small improvements costs little."""
         self._work_at_root()
-        if self.effort >= self._root_effort:
+        if self.budget.effort >= self._root_effort:
             self.refresh_root()
+
+    def run_heuristics(self, *, at_root: bool = False) -> None:
+        for heuristic in self.heuristics:
+            if not self.is_settled:
+                heuristic.take_turn(self.budget, at_root=at_root)
 
     def _work_at_root(self) -> None:
         for step in self.bounding_steps:
@@ -250,7 +257,7 @@ class Engine(NodeDomains):
         """Undo the path below this depth."""
         del self.path[depth:]
         self.store.pop_to(depth)
-        self.guide = None
+        self.node_lp = None
 
     def _move_to(self, node: Node) -> bool:
         """Back up to the deepest ancestor on the path, then replay decisions. False if an ancestor fails."""
@@ -290,10 +297,9 @@ class Engine(NodeDomains):
                 decision.variable, low, UNBOUNDED if decision.upper is None else decision.upper
             )
         if isinstance(decision, Edge):
-            tour = self.relaxation.owners.get(decision.constraint) if self.relaxation else None
-            if not isinstance(tour, TourLP) or not tour.edges:
+            if self.relaxation is None or decision.constraint not in self.relaxation.columns.compounds:
                 raise ValueError("this search has no edge columns, so it cannot follow a decision on an edge")
-            return tour.decide(decision.first, decision.second, decision.used)
+            return self.relaxation.owners[decision.constraint].apply(decision)
         return True
 
     def propagate(self) -> bool:
@@ -302,6 +308,14 @@ class Engine(NodeDomains):
             self.limit.limit = self.cutoff
             self.store.schedule(self.limit)
         return self.store.propagate() if self.log is None else self.log.propagate()
+
+    def limit_objective(self, cutoff: float) -> None:
+        if self.limit is not None:
+            self.limit.limit = cutoff
+
+    def adopt_lp(self) -> None:
+        """The LP's solution is that of the current node."""
+        self.node_lp = self.relaxation
 
     def filter_by_reduced_costs(self) -> bool:
         assert self.relaxation is not None
@@ -327,21 +341,27 @@ class Engine(NodeDomains):
     # The protocol of `branching.Space`
 
     def enter(self, node: Node) -> bool:
-        self.poll()
-        self.nodes += 1
+        self.budget.poll()
+        self.budget.enter_node(node.discrepancy)
         objective, leaves = self.objective, len(self.leaves)
-        self.discrepancy, self._is_unsettled = node.discrepancy, False
-        if node.depth == 0 and self.guide is not None and not self.path and self.cutoff == self._root_cutoff:
+        self._is_unsettled = False
+        if (
+            node.depth == 0
+            and self.node_lp is not None
+            and not self.path
+            and self.cutoff == self._root_cutoff
+        ):
             self.raise_bound(node, self.root_bound)
             is_open = True
         else:
             is_open = self._move_to(node) and self._tighten(node)
-        self.discrepancy = None
+        self.budget.leave_node()
         if is_open:
             return True
         if self.log is not None and not self._is_unsettled:
             self.log.closed()
-        self.fails += self.objective == objective and len(self.leaves) == leaves
+        if self.objective == objective and len(self.leaves) == leaves:
+            self.budget.count_fail()
         if self.lp_brancher is not None:
             self.lp_brancher.trials.pop(node, None)
         if self.path:
@@ -351,10 +371,10 @@ class Engine(NodeDomains):
         return False
 
     def _tighten(self, node: Node) -> bool:
-        self.guide = None
+        self.node_lp = None
         if not self.propagate():
             return False
-        for step in self.bounding_steps:
+        for step in () if self.settings.certifying else self.bounding_steps:
             if not (self.is_aside or self._is_leaf() or step.tighten(node)):
                 return False
         bounder = self.bounder
@@ -376,7 +396,7 @@ class Engine(NodeDomains):
         if self._take_leaf() or not self.has_reals or node.bound > self.cutoff or self.is_aside:
             return
         assert self.relaxation is not None and self.bounder is not None
-        self.guide = None
+        self.node_lp = None
         with self.relaxation.strictly():
             if not self.bounder.tighten(node) or self._take_leaf():
                 return
@@ -385,34 +405,32 @@ class Engine(NodeDomains):
 
     def _take_leaf(self) -> bool:
         """Offer the leaf's values. True if they were listed, which is all that enumeration wants of a leaf."""
-        if self.has_reals and self.guide is None:
+        if self.has_reals and self.node_lp is None:
             return False
         values = completion.leaf_values(self)
         if self.settings.enumerating:
             if is_solution := self.incumbent.is_solution(values):
                 self.leaves.append(values)
             return is_solution
-        if not self.offer(values) and self.guide is not None and self.guide.outcome is Outcome.UNBOUNDED:
+        if not self.offer(values) and self.node_lp is not None and self.node_lp.outcome is Outcome.UNBOUNDED:
             shortfall = self.incumbent.objective_of(values) - self.objective
-            if shortfall >= 0 and (ray := improving_ray(self.model, values, self.poll)):
+            if shortfall >= 0 and (ray := improving_ray(self.model, values, self.budget.poll)):
                 self.offer(along(self.model, values, ray, shortfall + 1))
         return False
 
     def split(self) -> Sequence[Decision]:
-        by_lp = [self.lp_brancher] if self.lp_brancher is not None and self.guide is not None else []
-        for brancher in (*self.first_branchers, *by_lp, *self.branchers):
-            decisions = brancher.split()
-            if decisions is not None:
-                return decisions
-        return self.domain_brancher.split()
+        by_lp = (
+            self.lp_brancher.split() if self.lp_brancher is not None and self.node_lp is not None else None
+        )
+        return self.domain_brancher.split() if by_lp is None else by_lp
 
     def expanded(self, node: Node, children: Sequence[Node]) -> None:
         if self.lp_brancher is not None:
             self.lp_brancher.expanded(children)
         if self.log is not None:
             self.log.branched(node, children)
-        if self.on_expanded is not None and not self.is_aside:
-            self.on_expanded(node, children)
+        if self._on_expanded is not None and not self.is_aside:
+            self._on_expanded(node, children)
 
     def discard(self, node: Node) -> None:
         if self.lp_brancher is not None:
@@ -421,16 +439,16 @@ class Engine(NodeDomains):
     def discrepancy_bounds(self, good: dict[int, tuple[int, ...]]) -> Sequence[float]:
         """One dual vector's bound, plus the k least costs of leaving a good set.
 
-        An edge column belongs to two variables and would count twice, so there is no such bound with edges.
+        A compound column belongs to several variables and would count twice, so those rule this bound out.
         """
-        guide = self.guide
-        if guide is None or self.settings.edges or not math.isfinite(guide.bound):
+        node_lp = self.node_lp
+        if node_lp is None or self.settings.edges or not math.isfinite(node_lp.bound):
             return []
         if self.log is not None:
             self.log.bounded_discrepancies()
         steps = []
         for variable, kept in good.items():
             values = self.values(variable)
-            bad = guide.least_increases(variable, values)[~np.isin(values, kept)]
+            bad = node_lp.least_increases(variable, values)[~np.isin(values, kept)]
             steps.append(bad.min(initial=math.inf) * (1 - 1e-9))
-        return [self._rounded(bound) for bound in accumulate(sorted(steps), initial=guide.bound)]
+        return [self._rounded(bound) for bound in accumulate(sorted(steps), initial=node_lp.bound)]

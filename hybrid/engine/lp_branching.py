@@ -6,8 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from branching import Decision, Edge, InRange, InSet, Node, NotInSet
-from hybrid.lp.columns import EDGE, INDICATOR, OWNER
+from branching import Decision, Node
 from hybrid.lp.pseudo_costs import Candidate, learn, rank, score
 from hybrid.lp.relaxation import Relaxation
 from relaxations.lp import Basis
@@ -59,7 +58,7 @@ class FractionalBrancher:
         has_room = len(self.trials) * (lp.row_count + lp.column_count) < _MOST_BASIS_BYTES
         basis = lp.save_basis() if relaxation.keeps_cuts and has_room else None
         self._last_split = [Trial(key, way, distances[way], lp.objective, basis) for way in directions]
-        decisions = self.decisions(column, value)
+        decisions = relaxation.decisions(column, value)
         return [decisions[way] for way in directions]
 
     def _choose(self, ranked: list[Candidate]) -> Candidate:
@@ -88,17 +87,6 @@ class FractionalBrancher:
         for way, distance in enumerate((value - below, above - value)):
             learn(self.relaxation.columns, column, way, min(gains[way], cutoff - lp.objective) / distance)
         return gains
-
-    def decisions(self, column: int, value: float) -> tuple[Decision, Decision]:
-        """Down, then up."""
-        columns = self.relaxation.columns
-        kind, variable, taken = columns.key(column)
-        if kind == EDGE:
-            circuit, city = int(columns.table[column, OWNER]), int(columns.city[column])
-            return Edge(circuit, city, taken, False), Edge(circuit, city, taken, True)
-        if kind == INDICATOR:
-            return NotInSet(variable, (taken,)), InSet(variable, (taken,))
-        return InRange(variable, None, math.floor(value)), InRange(variable, math.ceil(value), None)
 
     def expanded(self, children: Sequence[Node]) -> None:
         """Note which children come from the last split, if they do."""

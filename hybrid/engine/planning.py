@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hybrid.ports.constraint import constraints_of
+
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
 
@@ -17,9 +19,9 @@ def wants_lp(engine: Engine) -> bool:
         return True
     if engine.settings.relaxation == "none":
         return False
-    if any(constraint.kind == "lazy" for constraint in engine.model.constraints):
+    if any(constraint.needs_lp for constraint in constraints_of(engine.model)):
         return True
-    linear = [constraint.kind == "linear" for constraint in engine.model.constraints]
+    linear = [constraint.is_row for constraint in constraints_of(engine.model)]
     has_large_domain = bool((np.asarray(engine.store.first_word) < 0).any())
     by_rows = any(linear) and (has_large_domain or (all(linear) and not engine.settings.enumerating))
     return engine.model.objective is not None or by_rows
@@ -29,11 +31,11 @@ def wants_root_lp(engine: Engine) -> bool:
     """Whether a model that is searched without an LP has rows that one might refute."""
     settings = engine.settings
     is_free = settings.relaxation == "auto" and not (settings.certifying or settings.nested)
-    return is_free and any(constraint.kind == "linear" for constraint in engine.model.constraints)
+    return is_free and any(constraint.is_row for constraint in constraints_of(engine.model))
 
 
 def lp_covers_objective(engine: Engine) -> bool:
-    """On a pure tour, propagating the objective costs a pass over all arcs and adds nothing to the LP."""
+    """Where owners price all the costs, propagating them takes a pass over every value and adds nothing to the LP."""
     objective, relaxation = engine.model.objective, engine.relaxation
     if objective is None or relaxation is None or relaxation.mode != "auto" or not engine.lp_is_exact:
         return False

@@ -49,4 +49,4 @@ class Polisher:
                 objective, total=LinearSum(objective.total.variables, objective.total.coefficients)
             )
         continuous = replace(model, constraints=rows, objective=objective)
-        return Relaxation(continuous, Store(continuous), self.poll, mode="assignment", edges=False)
+        return Relaxation(continuous, Store(continuous), self.poll, mode="assignment")

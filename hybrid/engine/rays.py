@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,23 +16,8 @@ from hybrid.base.exact import Exact, exact
 from hybrid.flat.model import FlatModel, Number, Slope, Values
 from relaxations.lp import LinearProgram, Outcome
 
-if TYPE_CHECKING:
-    from hybrid.running.monitor import Monitor
-
 Direction = dict[int, Fraction]
 _Terms = dict[int, Exact]
-
-
-def watch_for_rays(monitor: Monitor) -> None:
-    """End the run as unbounded at a solution that has an improving ray. A finite bound rules that out."""
-
-    def test() -> None:
-        values = monitor.incumbent.values
-        is_open = monitor.bound == monitor.counts.root_bound == -math.inf and not monitor.unbounded
-        if is_open and values is not None and improving_ray(monitor.flat, values, monitor.poll):
-            monitor.unbounded = monitor.halted = True
-
-    monitor.incumbent.listeners.append(test)
 
 
 def improving_ray(model: FlatModel, values: Values, poll: Callable[[], float]) -> Direction | None:

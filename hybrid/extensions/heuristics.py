@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 from hybrid.extensions.view import NodePoint, Point
 from hybrid.flat.model import Number
 from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.primal import Primal
 
 if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
     from hybrid.modelling.model import Model
-    from hybrid.running.monitor import Monitor
 
 Proposer = Callable[[Point], Mapping[int, Number]]
 """A user's heuristic, with its answer checked and put in terms of variable numbers."""
@@ -21,26 +20,19 @@ Proposer = Callable[[Point], Mapping[int, Number]]
 _EFFORT_A_CALL = 2_000
 
 
-def add_user_heuristics(engine: Engine, monitor: Monitor) -> None:
-    engine.heuristics[:0] = [
-        UserHeuristic(engine, monitor.model, each) for each in monitor.controls.heuristics
-    ]
-
-
 class UserHeuristic(Heuristic):
-    def __init__(self, engine: Engine, model: Model | None, propose: Proposer) -> None:
-        self.engine, self.model, self.propose = engine, model, propose
+    def __init__(self, primal: Primal, model: Model | None, propose: Proposer) -> None:
+        self.primal, self.model, self.propose = primal, model, propose
 
     def run(self, effort: float) -> None:
-        engine, relaxation = self.engine, self.engine.relaxation
-        with engine.aside():
-            if relaxation is not None and engine.guide is None:
-                relaxation.solve(engine.cutoff)
+        primal, relaxation = self.primal, self.primal.relaxation
+        with primal.aside() as sandbox:
+            if relaxation is not None and not primal.has_node_lp:
+                primal.solve_lp()
             if relaxation is not None and not relaxation.solved:
                 return
-            assignment = self.propose(NodePoint(self.model, engine.model, engine.store, relaxation))
-        engine.spend(_EFFORT_A_CALL)
+            assignment = self.propose(NodePoint(self.model, primal.model, sandbox.store, relaxation))
+        primal.budget.spend(_EFFORT_A_CALL)
         if assignment:
-            if engine.path:
-                engine.return_to(0)
-            engine.complete(assignment)
+            primal.return_to_root()
+            primal.complete(assignment)

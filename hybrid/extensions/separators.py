@@ -21,13 +21,14 @@ from hybrid.modelling.expressions import (
     expression_list,
 )
 from hybrid.modelling.expressions.arguments import constraint_leaves
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.flat.forms import Literal
     from hybrid.lp.relaxation import Relaxation
     from hybrid.modelling.flatten import Flattener
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 # Below what the evaluators allow, and above what the LP solver does.
 _VIOLATION = 5e-7
@@ -127,10 +128,11 @@ class _Candidate(Point):
 
 
 @dataclass(slots=True, eq=False)
-class FlatRowSource(Primitive):
+class FlatRowSource(FlatConstraint):
     """It has no propagator: the LP enforces it, and the evaluator guards the leaves."""
 
     kind = "lazy"
+    lp_is_exact = needs_lp = True
     source: _RowSource
 
     def scope(self) -> Sequence[int]:
@@ -154,6 +156,9 @@ class FlatRowSource(Primitive):
     def to_scip(self, translation: Translation) -> None:
         if isinstance(self.source, LazyConstraint):
             raise ModelError(f"SCIP cannot be given the lazy constraint {type(self.source).__name__}")
+
+    def code_signature(self) -> tuple[str, Any]:
+        return type(self.source).__name__, self.scope()
 
     def to_data(self) -> dict[str, Any]:
         raise ModelError(

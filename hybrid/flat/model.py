@@ -9,15 +9,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from numpy.typing import NDArray
-
-if TYPE_CHECKING:
-    from hybrid.cp.store import Store
-    from hybrid.engine.engine import Engine
-    from hybrid.lp.relaxation import Relaxation
-    from hybrid.scip.translation import Translation
 
 SMALL_DOMAIN = 8192
 """Domains that span at most this many values are bitsets, and can have a lookup."""
@@ -87,13 +81,10 @@ class Slope(NamedTuple):
 
 
 class Primitive(ABC):
-    """A constraint over variable numbers. It is immutable: state belongs to what it posts."""
+    """A constraint over variable numbers. It is immutable data. `ports.constraint` adds what solvers need of it."""
 
     kind: ClassVar[str]
     """Its name in certificates and checkpoints."""
-
-    owns_columns: ClassVar[bool] = False
-    """Whether it supplies the indicator columns of its variables, so that it must be relaxed first."""
 
     @abstractmethod
     def scope(self) -> Sequence[int]:
@@ -103,31 +94,12 @@ class Primitive(ABC):
     def holds(self, values: Values) -> bool:
         """The plain evaluator. It shares no code with the propagator."""
 
-    @abstractmethod
-    def post(self, store: Store) -> None:
-        """Add propagators to the store. They must reject every full assignment that does not hold."""
-
     def slopes(self, values: Values) -> Iterable[Slope]:
         """Limits within which these values, which hold, can move any distance and still hold.
 
         They prove a model unbounded. Variables with two finite bounds stay put anyway; by default all do.
         """
         return [Slope({variable: 1}) for variable in self.scope()]
-
-    def lookups(self) -> Sequence[Lookup]:
-        """The lookups in its LP rows, whose variables will get indicator columns."""
-        total = getattr(self, "total", None)
-        return total.lookups if isinstance(total, LinearSum) else ()
-
-    def relax(self, relaxation: Relaxation, number: int) -> None:  # noqa: B027
-        """Add LP rows and separators. `number` is its position in the model, for the rows' witnesses."""
-
-    def attach(self, engine: Engine, number: int) -> None:  # noqa: B027
-        """Offer the engine heuristics, bounding steps, a way to branch, or propagators that depend on the LP."""
-
-    def to_scip(self, translation: Translation) -> None:
-        """Add itself to SCIP's model. Failing rows of its own, SCIP branches until `holds` is content."""
-        translation.check(self)
 
     @abstractmethod
     def to_data(self) -> dict[str, Any]:

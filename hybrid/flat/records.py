@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid.base.exact import LARGEST
 from hybrid.flat.forms import Literal
-from hybrid.flat.model import LinearSum, Lookup, Number
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Lookup, Number
 
 
 def integer(data: Any) -> int:
@@ -77,3 +77,36 @@ def sum_from_data(data: Any) -> LinearSum:
         if len(set(variables)) < len(variables):
             raise ValueError("a variable occurs twice in a sum")
     return total
+
+
+def offsets_from_data(data: Any) -> tuple[list[int], list[int]]:
+    """The fields "variables" and "offsets", for terms that are a variable plus a constant."""
+    variables, offsets = integers(data["variables"]), integers(data["offsets"])
+    expect(len(offsets) == len(variables), "there must be one offset for each variable")
+    expect(all(abs(offset) <= 2 * LARGEST for offset in offsets), "an offset is too large")
+    return variables, offsets
+
+
+def expect(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise ValueError(complaint)
+
+
+def check_variables(flat: FlatModel, variables: Any, *, integral: bool) -> None:
+    for variable in variables:
+        expect(0 <= integer(variable) < len(flat.lower), f"there is no variable {variable}")
+        expect(flat.integer[variable] or not integral, f"variable {variable} is not an integer")
+
+
+def check_sum(flat: FlatModel, total: LinearSum) -> None:
+    check_variables(flat, total.variables, integral=False)
+    for variable, _, _ in total.lookups:
+        check_variables(flat, [variable], integral=True)
+        expect(flat.upper[variable] - flat.lower[variable] < SMALL_DOMAIN, "a lookup needs a small domain")
+
+
+def check_condition(flat: FlatModel, condition: Literal | None) -> None:
+    if condition is not None:
+        switch = condition.variable
+        boolean = flat.integer[switch] and flat.lower[switch] >= 0 and flat.upper[switch] <= 1
+        expect(boolean, "a condition needs a Boolean variable")

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.engine.engine import Engine
 from hybrid.heuristics.ejection_chains import EjectionChains
 from hybrid.heuristics.groups import Choices, choices_of
 from hybrid.heuristics.knapsack_beliefs import KnapsackBeliefs, has_only_knapsacks, load_units
 from hybrid.lp.columns import INDICATOR
 from hybrid.lp.relaxation import Relaxation
 from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.primal import Primal
 from relaxations.arrays import Floats, Indices
 
 # Temperatures are in units of a typical reduced cost of a group's second choice.
@@ -47,8 +47,8 @@ class AssignmentSearch(Heuristic):
 
     share = 2.0
 
-    def __init__(self, engine: Engine, relaxation: Relaxation) -> None:
-        self.engine, self.relaxation = engine, relaxation
+    def __init__(self, primal: Primal, relaxation: Relaxation) -> None:
+        self.primal, self.relaxation = primal, relaxation
         self.choices: Choices | None = None
         self.attempts = 0
         self.best_temperature, self.best_score = 1.0, math.inf
@@ -56,7 +56,7 @@ class AssignmentSearch(Heuristic):
 
     def start(self) -> None:
         """The LP before any cut has all the prices that this needs, and a solution helps the cuts along."""
-        self.relaxation.solve(self.engine.cutoff)
+        self.primal.solve_lp()
         self.choices = choices = choices_of(self.relaxation) if self.relaxation.solved else None
         if choices is None:
             self.share = 0
@@ -77,19 +77,19 @@ class AssignmentSearch(Heuristic):
         self._revise(choices, self.best)
 
     def run(self, effort: float) -> None:
-        engine, choices = self.engine, self.choices
-        end = engine.effort + effort
-        while choices is not None and engine.effort < end and self._may_improve():
-            objective = engine.objective
+        primal, choices = self.primal, self.choices
+        end = primal.budget.effort + effort
+        while choices is not None and primal.budget.effort < end and self._may_improve():
+            objective = primal.objective
             self._revise(choices, self._attempt(choices))
             self._revise(choices, self.best)
-            if engine.objective < objective:
+            if primal.objective < objective:
                 self.reward(most=3.0)
             else:
                 self.penalise(0.7 if self.uses_beliefs else 0.4)
 
     def _may_improve(self) -> bool:
-        return self.bound <= self.engine.cutoff
+        return self.bound <= self.primal.cutoff
 
     def _attempt(self, choices: Choices) -> _Choice:
         attempts = self.attempts
@@ -100,7 +100,7 @@ class AssignmentSearch(Heuristic):
         if attempts < len(_FIRST_TEMPERATURES):
             temperature = _FIRST_TEMPERATURES[attempts]
         else:
-            temperature = self.best_temperature * math.exp(0.35 * self.engine.random.standard_normal())
+            temperature = self.best_temperature * math.exp(0.35 * self.primal.budget.random.standard_normal())
         chosen = self._believe(
             choices, self.load_units, temperature, min(_FIRST_SWEEPS + 25 * attempts, _MOST_SWEEPS)
         )
@@ -120,12 +120,12 @@ class AssignmentSearch(Heuristic):
                 choice = self._offer(choices, revised)
 
     def _revision(self, choices: Choices, choice: _Choice) -> _Choice:
-        random = self.engine.random
+        random = self.primal.budget.random
         sureness = np.where(choice.options == choices.first_options, self.regrets, 0)
         sureness += 0.7 * self.unit * random.exponential(size=len(sureness))
         is_free = sureness.argsort().argsort() < random.uniform(*_REVISED_SHARES) * len(sureness)
         part, options, rows = choices.given(choice.options[~is_free])
-        self.engine.spend(300 + 0.1 * len(choices.group))
+        self.primal.budget.spend(300 + 0.1 * len(choices.group))
         if not len(rows):
             return choice
         temperature = math.exp(random.uniform(*np.log(_REVISING_TEMPERATURES)))
@@ -138,34 +138,35 @@ class AssignmentSearch(Heuristic):
         return _Choice(revised, found.cost)
 
     def _offer(self, choices: Choices, choice: _Choice) -> _Choice:
-        engine = self.engine
+        primal = self.primal
         if choice.cost <= self.best.cost:
             self.best = choice
-        if choice.cost < engine.objective:
-            if engine.path:
-                engine.return_to(0)
+        if choice.cost < primal.objective:
+            primal.return_to_root()
             # Completion fills in the Booleans that the chosen ones force to zero.
             keys = choices.keys[choice.options].tolist()
-            engine.complete({variable: value if kind == INDICATOR else 1 for kind, variable, value in keys})
-        engine.spend(500 + len(choices.group))
+            primal.complete({variable: value if kind == INDICATOR else 1 for kind, variable, value in keys})
+        primal.budget.spend(500 + len(choices.group))
         return choice
 
     def _believe(self, choices: Choices, units: Floats, temperature: float, sweeps: int) -> Indices:
-        engine, scale = self.engine, self.unit * temperature
-        beliefs = KnapsackBeliefs(choices, units, 0.1 * scale * engine.random.random(len(choices.group)))
+        primal, scale = self.primal, self.unit * temperature
+        beliefs = KnapsackBeliefs(
+            choices, units, 0.1 * scale * primal.budget.random.random(len(choices.group))
+        )
         for sweep in range(sweeps):
-            engine.poll()
+            primal.budget.poll()
             beliefs.sweep(scale, 1.1 * sweep / sweeps)
-        engine.spend(2 * sweeps + _EFFORT_A_BELIEF_STEP * beliefs.steps)
+        primal.budget.spend(2 * sweeps + _EFFORT_A_BELIEF_STEP * beliefs.steps)
         ranked = np.lexsort((-np.asarray(beliefs.fields), choices.group))
         return ranked[choices.first_options].astype(np.int32)
 
     def _mend(self, choices: Choices, start: Indices, weights: Floats, sweeps: int) -> _Choice:
-        engine, hot = self.engine, _COLD if self.uses_beliefs else _HOT
-        search = EjectionChains(choices, weights, start, int(engine.random.integers(2**62)))
+        primal, hot = self.primal, _COLD if self.uses_beliefs else _HOT
+        search = EjectionChains(choices, weights, start, int(primal.budget.random.integers(2**62)))
         for sweep in range(sweeps):
-            engine.poll()
+            primal.budget.poll()
             pace = _PACE if search.best_cost < math.inf else 10 * _PACE
             search.sweep(self.unit * hot * (_COLD / hot) ** (sweep / sweeps), pace)
-        engine.spend(2 * sweeps + _EFFORT_A_CHAIN_STEP * search.steps)
+        primal.budget.spend(2 * sweeps + _EFFORT_A_CHAIN_STEP * search.steps)
         return _Choice(np.asarray(search.best), search.best_cost + choices.fixed_cost)

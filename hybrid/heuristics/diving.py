@@ -6,16 +6,16 @@ import math
 
 import numpy as np
 
-from branching import Decision, Node
-from hybrid.engine.engine import Engine
+from branching import Decision
 from hybrid.heuristics.subdomains import LPSolution
-from hybrid.lp.columns import EDGE, INDICATOR
+from hybrid.lp.columns import COMPOUND, INDICATOR
 from hybrid.lp.pseudo_costs import rank
 from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.primal import Primal, Sandbox
 from relaxations.arrays import Floats, Ints
 
 _LEAST_EFFORT = 2_000
-_RULES = ("upwards", "locks", "guided", "pseudo-costs", "nearest")
+_RULES = ("upwards", "locks", "incumbent", "pseudo-costs", "nearest")
 _MOST_BACKTRACKS = 10
 
 
@@ -24,28 +24,26 @@ class Diving(Heuristic):
 
     share = 0.3
 
-    def __init__(self, engine: Engine, *, until_solved: bool = False) -> None:
-        assert engine.relaxation is not None and engine.lp_brancher is not None and engine.bounder is not None
-        self.engine, self.until_solved = engine, until_solved
-        self.relaxation, self.brancher, self.bounder = engine.relaxation, engine.lp_brancher, engine.bounder
+    def __init__(self, primal: Primal, *, until_solved: bool = False) -> None:
+        assert primal.relaxation is not None
+        self.primal, self.relaxation, self.until_solved = primal, primal.relaxation, until_solved
         self.dives = 0
 
     def run(self, effort: float) -> None:
-        engine = self.engine
-        if self.until_solved and engine.incumbent.values is not None:
+        primal = self.primal
+        if self.until_solved and primal.best is not None:
             self.share = 0
         if effort < _LEAST_EFFORT or not self.share:
             return
-        objective = engine.objective
-        if self.dives % 2 and engine.path:
-            engine.return_to(0)
-        try:
-            with engine.aside():
-                self._dive(_RULES[self.dives % len(_RULES)], engine.effort + 10 * effort + self.earned)
-        finally:
-            engine.guide = None
+        objective = primal.objective
+        if self.dives % 2:
+            primal.return_to_root()
+        with primal.aside() as sandbox:
+            self._dive(
+                sandbox, _RULES[self.dives % len(_RULES)], primal.budget.effort + 10 * effort + self.earned
+            )
         self.dives += 1
-        if engine.objective < objective:
+        if primal.objective < objective:
             self.reward(most=0.3)
         elif objective < math.inf or self.dives > 2 * len(_RULES) or self.until_solved:
             self.penalise(0.8 if objective < math.inf else 0.9)
@@ -53,44 +51,42 @@ class Diving(Heuristic):
             # Until there is a solution nothing can be pruned, so each rule gets its chance soon.
             self.reward(most=1.0)
 
-    def _dive(self, rule: str, end: float) -> None:
-        engine, store = self.engine, self.engine.store
-        objective = engine.objective
-        if not self._bound():
+    def _dive(self, sandbox: Sandbox, rule: str, end: float) -> None:
+        primal, store = self.primal, sandbox.store
+        objective = primal.objective
+        if not self._bound(sandbox):
             return
         if self.dives < 2 or objective == math.inf:
-            round_and_propagate(engine, LPSolution(self.relaxation))
-            if not self._bound():
+            round_and_propagate(primal, LPSolution(self.relaxation))
+            if not self._bound(sandbox):
                 return
         # For each level of the store, the side that has not been tried.
         others: list[tuple[int, Decision]] = []
-        backtracks, objective = 0, engine.objective
-        while engine.effort < end and (candidates := self.relaxation.columns.fractional()):
+        backtracks, objective = 0, primal.objective
+        while primal.budget.effort < end and (candidates := self.relaxation.columns.fractional()):
             decision, other = self._choose(rule, np.array(candidates, np.int64))
             others.append((store.level, other))
             store.push()
-            while not (engine.apply(decision) and self._bound()):
+            while not (sandbox.apply(decision) and self._bound(sandbox)):
                 backtracks += 1
-                if not others or backtracks > _MOST_BACKTRACKS or engine.objective < objective:
+                if not others or backtracks > _MOST_BACKTRACKS or primal.objective < objective:
                     return
                 level, decision = others.pop()
                 store.pop_to(level)
 
-    def _bound(self) -> bool:
-        engine = self.engine
-        engine.guide = None
-        engine.spend(60)
-        return engine.propagate() and self.bounder.tighten(Node(Node())) and engine.guide is not None
+    def _bound(self, sandbox: Sandbox) -> bool:
+        self.primal.budget.spend(60)
+        return sandbox.tighten()
 
     def _choose(self, rule: str, candidates: Ints) -> tuple[Decision, Decision]:
         """The side to take, and the other."""
-        engine, lp = self.engine, self.relaxation.lp
+        primal, lp = self.primal, self.relaxation.lp
         values = np.asarray(lp.values)[candidates]
         fractions = values - np.floor(values)
         scores: Floats = np.stack([fractions, 1 - fractions], axis=1)
         kinds, variables, taken = self.relaxation.columns.table[candidates, :3].T
-        if rule == "guided" and engine.incumbent.values is not None and not (kinds == EDGE).any():
-            best = np.array([engine.incumbent.values[variable] for variable in variables.tolist()], float)
+        if rule == "incumbent" and primal.best is not None and not (kinds == COMPOUND).any():
+            best = np.array([primal.best[variable] for variable in variables.tolist()], float)
             upwards = np.where(kinds == INDICATOR, best == taken, best) > values
             scores += np.stack([upwards, ~upwards], axis=1)
         elif rule == "upwards":
@@ -103,9 +99,9 @@ class Diving(Heuristic):
             scores *= gains / gains[:, ::-1]
         # Rounding off a sliver changes too little to be worth an LP.
         scores += 0.5 * (np.minimum(fractions, 1 - fractions) < 0.01)[:, None]
-        scores *= 1 + 0.01 * engine.random.random(scores.shape)
+        scores *= 1 + 0.01 * primal.budget.random.random(scores.shape)
         place, way = divmod(int(scores.argmin()), 2)
-        decisions = self.brancher.decisions(int(candidates[place]), float(values[place]))
+        decisions = self.relaxation.decisions(int(candidates[place]), float(values[place]))
         return decisions[way], decisions[1 - way]
 
     def _locks(self) -> Floats:
@@ -114,21 +110,21 @@ class Diving(Heuristic):
         rows, positive = np.asarray(lp.entry_row), np.asarray(lp.entry_value) > 0
         floored, capped = np.isfinite(lp.row_lower)[rows], np.isfinite(lp.row_upper)[rows]
         sides = np.where(positive, floored, capped), np.where(positive, capped, floored)
-        self.engine.spend(0.02 * lp.entry_count)
+        self.primal.budget.spend(0.02 * lp.entry_count)
         return np.stack(
             [np.bincount(lp.entry_column, side, lp.column_count) for side in sides], axis=1, dtype=float
         )
 
 
-def round_and_propagate(engine: Engine, solution: LPSolution) -> bool:
+def round_and_propagate(primal: Primal, solution: LPSolution) -> bool:
     """Fix the variables to the LP's values, the largest and surest first. Whether that gave a better solution."""
-    store = engine.store
     nearest = np.rint(solution.levels)
     order = np.lexsort((np.abs(solution.levels - nearest), solution.levels < 1e-6, nearest == 0))
     order = order[~solution.is_indicator[order] | (solution.levels[order] > 1e-6)]
     wanted = np.where(solution.is_indicator, solution.values, nearest.clip(-(2**53), 2**53)).astype(np.int64)
-    engine.spend(3 * len(order))
-    with engine.aside():
+    primal.budget.spend(3 * len(order))
+    with primal.aside() as sandbox:
+        store = sandbox.store
         for variable, value in zip(solution.variables[order].tolist(), wanted[order].tolist(), strict=True):
             if store.is_fixed(variable):
                 continue
@@ -138,4 +134,4 @@ def round_and_propagate(engine: Engine, solution: LPSolution) -> bool:
                 store.pop_to(store.level - 1)
                 if not (store.remove(variable, value) and store.propagate()):
                     return False
-        return engine.complete({})
+        return primal.complete({})

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hybrid.engine.engine import Engine
 from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.primal import Primal
 
 _LARGE_LP = 30_000
 _MOST_STEPS = 100_000_000
@@ -16,14 +16,14 @@ class Greedy(Heuristic):
 
     share = 0.0
 
-    def __init__(self, engine: Engine) -> None:
-        self.engine = engine
+    def __init__(self, primal: Primal) -> None:
+        self.primal = primal
 
     def start(self) -> None:
-        engine = self.engine
-        if engine.relaxation is None or engine.has_reals or engine.incumbent.values is not None:
+        primal = self.primal
+        if primal.relaxation is None or primal.has_reals or primal.best is not None:
             return
-        lp = engine.relaxation.lp
+        lp = primal.relaxation.lp
         # Each variable that is fixed may cost a pass over each of its rows.
         if lp.entry_count >= _LARGE_LP and (np.bincount(lp.entry_row) ** 2).sum() < _MOST_STEPS:
-            engine.complete({})
+            primal.complete({})

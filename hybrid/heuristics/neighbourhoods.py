@@ -8,15 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from hybrid.engine.engine import Engine
 from hybrid.flat.model import Values
 from hybrid.heuristics.subdomains import LPSolution, keep_good_subdomains
 from hybrid.ports.heuristic import Heuristic
-from hybrid.running.restriction import RestrictedSearch
+from hybrid.ports.primal import Nest, Primal, Sandbox
 from relaxations.arrays import Ints
 
 _LEAST_EFFORT = 15_000
-_FIRST_BUDGET = 40_000
+_FIRST_ALLOWANCE = 40_000
 _MOST_EXTENSIONS = 3
 
 
@@ -24,7 +23,7 @@ _MOST_EXTENSIONS = 3
 class _Neighbourhood:
     """`narrow` restricts the store around a solution; a larger `size`, between 0 and 1, leaves more free."""
 
-    narrow: Callable[[Values, float], None]
+    narrow: Callable[[Sandbox, Values, float], None]
     size: float
     tries: int = 0
     successes: int = 0
@@ -36,38 +35,41 @@ class NeighbourhoodSearch(Heuristic):
 
     share = 0.4
 
-    def __init__(self, engine: Engine) -> None:
-        self.engine = engine
-        self.budget = float(_FIRST_BUDGET)
+    def __init__(self, primal: Primal, nest: Nest) -> None:
+        self.primal, self.nest = primal, nest
+        self.allowance = float(_FIRST_ALLOWANCE)
         self._solution: LPSolution | None = None
         self._neighbourhoods = [_Neighbourhood(self._free_related, 0.25)]
-        if engine.relaxation is not None:
+        if primal.relaxation is not None:
             self._neighbourhoods.insert(0, _Neighbourhood(self._follow_relaxation, 0.3))
 
     def run(self, effort: float) -> None:
-        engine, relaxation = self.engine, self.engine.relaxation
-        if relaxation is not None and relaxation.solved and (effort >= _LEAST_EFFORT or not engine.nodes):
+        primal, relaxation = self.primal, self.primal.relaxation
+        if (
+            relaxation is not None
+            and relaxation.solved
+            and (effort >= _LEAST_EFFORT or not primal.budget.nodes)
+        ):
             self._solution = LPSolution(relaxation)
-        end = engine.effort + effort - _LEAST_EFFORT
-        while engine.incumbent.values is not None and engine.effort < end and not engine.is_settled:
+        end = primal.budget.effort + effort - _LEAST_EFFORT
+        while primal.best is not None and primal.budget.effort < end and not primal.is_settled:
             chosen = min(self._neighbourhoods, key=lambda each: each.spent / (1 + each.successes))
-            before = engine.effort
-            self._search(chosen, engine.incumbent.values)
-            chosen.spent += engine.effort - before
+            before = primal.budget.effort
+            self._search(chosen, primal.best)
+            chosen.spent += primal.budget.effort - before
 
     def _search(self, neighbourhood: _Neighbourhood, centre: Values) -> None:
-        engine = self.engine
-        if engine.path:
-            engine.return_to(0)
-        engine.spend(500 + 3 * engine.store.count)
-        with engine.aside():
-            neighbourhood.narrow(centre, neighbourhood.size)
-            search = RestrictedSearch(engine) if engine.propagate() else None
+        primal = self.primal
+        primal.return_to_root()
+        primal.budget.spend(500 + 3 * len(primal.model.lower))
+        with primal.aside() as sandbox:
+            neighbourhood.narrow(sandbox, centre, neighbourhood.size)
+            search = self.nest(sandbox) if sandbox.propagate() else None
         if search is not None:
-            budget = max(self.budget, 3 * search.spent)
+            allowance = max(self.allowance, 3 * search.spent)
             for _ in range(_MOST_EXTENSIONS):
                 improvements = search.improvements
-                search.run(budget)
+                search.run(allowance)
                 if search.finished or search.improvements == improvements:
                     break
         neighbourhood.tries += 1
@@ -80,27 +82,29 @@ class NeighbourhoodSearch(Heuristic):
             self.penalise(0.99 if search is None else 0.93)
         else:
             neighbourhood.size = max(neighbourhood.size / step, 0.002)
-            self.budget *= 1.1
+            self.allowance *= 1.1
             self.penalise(0.85)
 
-    def _follow_relaxation(self, centre: Values, size: float) -> None:
+    def _follow_relaxation(self, sandbox: Sandbox, centre: Values, size: float) -> None:
         """RINS (Danna, Rothberg and Le Pape), widened by reduced costs or narrowed at random to fit the size."""
-        engine, solution = self.engine, self._solution
+        primal, solution = self.primal, self._solution
         if solution is None:
-            return self._free_related(centre, size)
-        is_open = solution.open_columns(engine)
+            return self._free_related(sandbox, centre, size)
+        is_open = solution.open_columns(sandbox)
         differing = np.flatnonzero(is_open & (np.abs(solution.levels - solution.levels_of(centre)) > 1e-3))
         width = int(size * np.count_nonzero(is_open)) - len(differing)
-        keep_good_subdomains(engine, solution, max(width, 0), around=centre, noise=0.7)
+        keep_good_subdomains(sandbox, primal.budget.random, solution, max(width, 0), around=centre, noise=0.7)
         if width < 0:
-            self._fix(solution.variables[engine.random.permutation(differing)[:-width]], centre)
+            self._fix(
+                sandbox, solution.variables[primal.budget.random.permutation(differing)[:-width]], centre
+            )
 
-    def _free_related(self, centre: Values, size: float) -> None:
+    def _free_related(self, sandbox: Sandbox, centre: Values, size: float) -> None:
         """Free the variables of a few constraints that meet, and fix the user's other variables."""
-        engine, random = self.engine, self.engine.random
+        primal, random = self.primal, self.primal.budget.random
         scopes, memberships = self._graph
-        users = engine.model.user_variables
-        fixable = (engine.sizes > 1) & (np.arange(engine.store.count) < users)
+        users = primal.model.user_variables
+        fixable = (sandbox.sizes > 1) & (np.arange(len(primal.model.lower)) < users)
         count = int(np.count_nonzero(fixable))
         wanted = left = max(int(size * count), min(count, 2))
         reached: list[int] = []
@@ -120,18 +124,18 @@ class NeighbourhoodSearch(Heuristic):
                 fixable[freed] = False
                 left -= len(freed)
                 reached += freed.tolist() + scope[:2].tolist()
-        engine.spend(10 * len(reached))
-        self._fix(np.flatnonzero(fixable), centre)
+        primal.budget.spend(10 * len(reached))
+        self._fix(sandbox, np.flatnonzero(fixable), centre)
 
-    def _fix(self, variables: Ints, centre: Values) -> None:
+    def _fix(self, sandbox: Sandbox, variables: Ints, centre: Values) -> None:
         """A variable that has lost its value, to the cutoff, stays free."""
         for variable in variables.tolist():
-            self.engine.store.assign(variable, int(centre[variable]))
+            sandbox.store.assign(variable, int(centre[variable]))
 
     @cached_property
     def _graph(self) -> tuple[list[Ints], list[list[int]]]:
         """The variables of each constraint, and the constraints of each variable."""
-        model = self.engine.model
+        model = self.primal.model
         scopes = [np.unique(np.array(constraint.scope(), np.int64)) for constraint in model.constraints]
         memberships: list[list[int]] = [[] for _ in model.lower]
         for number, scope in enumerate(scopes):

@@ -5,17 +5,18 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid.engine.engine import Engine
 from hybrid.flat.model import Values
-from hybrid.lp.columns import EDGE, INDICATOR, VALUE
+from hybrid.lp.columns import COMPOUND, INDICATOR, VALUE
 from hybrid.lp.relaxation import Relaxation
+from hybrid.ports.primal import Sandbox
 from relaxations.arrays import Floats, Ints
 
 
 class LPSolution:
     """The integer columns of the last LP solution, copied so that they outlast changes to the LP.
 
-    A variable with indicators is seen through those alone. Edges belong to no one variable, and are left out.
+    A variable with indicators is seen through those alone. Compound columns belong to no one variable, and
+    are left out.
     """
 
     def __init__(self, relaxation: Relaxation) -> None:
@@ -23,7 +24,7 @@ class LPSolution:
         kinds, variables, values = relaxation.columns.table.T[:3]
         indicated = np.zeros(store.count, bool)
         indicated[variables[kinds != VALUE]] = True
-        seen = (np.asarray(store.integer)[variables] == 1) & (kinds != EDGE)
+        seen = (np.asarray(store.integer)[variables] == 1) & (kinds != COMPOUND)
         seen &= (kinds == INDICATOR) | ~indicated[variables]
         self.variables: Ints = variables[seen]
         self.values: Ints = values[seen]
@@ -36,32 +37,38 @@ class LPSolution:
         taken = np.array(solution, float)[self.variables]
         return np.where(self.is_indicator, taken == self.values, taken)
 
-    def open_columns(self, engine: Engine) -> NDArray[np.bool_]:
+    def open_columns(self, sandbox: Sandbox) -> NDArray[np.bool_]:
         """The columns that the store's domains leave a choice."""
-        is_open: NDArray[np.bool_] = engine.sizes[self.variables] > 1
+        is_open: NDArray[np.bool_] = sandbox.sizes[self.variables] > 1
         for column in np.flatnonzero(is_open & self.is_indicator).tolist():
-            is_open[column] = engine.store.contains(self.variables[column], self.values[column])
+            is_open[column] = sandbox.store.contains(self.variables[column], self.values[column])
         return is_open
 
 
 def keep_good_subdomains(
-    engine: Engine, solution: LPSolution, width: int, *, around: Values | None = None, noise: float = 0.0
+    sandbox: Sandbox,
+    random: np.random.Generator,
+    solution: LPSolution,
+    width: int,
+    *,
+    around: Values | None = None,
+    noise: float = 0.0,
 ) -> bool:
     """Narrow each variable to the values that the LP solution, or the solution `around`, gives it.
 
     The `width` columns with the least reduced costs stay free as well; `noise` blurs that ranking. A variable
     that has lost all its good values keeps its domain. Returns whether anything was left out.
     """
-    store = engine.store
+    store = sandbox.store
     low, high = np.floor(solution.levels + 1e-6), np.ceil(solution.levels - 1e-6)
     if around is not None:
         levels = solution.levels_of(around)
         low, high = np.minimum(low, levels), np.maximum(high, levels)
     used = solution.is_indicator & (high > 0)
-    bad = np.flatnonzero(solution.open_columns(engine) & (low == high) & ~used)
+    bad = np.flatnonzero(solution.open_columns(sandbox) & (low == high) & ~used)
     costs = solution.reduced_costs[bad]
     costs = (costs + 1e-9 + noise * 0.1 * costs.mean() if len(bad) else costs) * np.exp(
-        (noise + 1e-6) * engine.random.standard_normal(len(bad))
+        (noise + 1e-6) * random.standard_normal(len(bad))
     )
     free = np.zeros(len(low), bool)
     free[bad[np.argsort(costs, kind="stable")[:width]]] = True

@@ -15,10 +15,8 @@ from branching import DBS, MissingPlugins
 from branching.trees import StaticPartition
 from hybrid.base.errors import CheckpointError
 from hybrid.base.exact import Exact, decimal
-from hybrid.constraints.custom.constraint import FlatCustom
-from hybrid.extensions.separators import FlatRowSource
 from hybrid.flat import records
-from hybrid.flat.model import FlatModel
+from hybrid.flat.model import FlatModel, Primitive
 from hybrid.long_runs import packing
 from hybrid.long_runs.checkpoint_file import read_lines, to_line
 from hybrid.long_runs.journal import Mark
@@ -27,6 +25,7 @@ from hybrid.long_runs.state import State, Work
 from hybrid.modelling.flatten import flatten
 from hybrid.modelling.model import Model
 from hybrid.modelling.result import Milestone, Statistics, TreeNode
+from hybrid.ports.constraint import constraints_of
 from hybrid.ports.settings import RELAXATIONS, Settings
 from hybrid.running.monitor import Monitor
 from hybrid.serial import model_from_data, model_to_data
@@ -80,16 +79,15 @@ def progress_lines(monitor: Monitor, state: State, steps: Mark | None) -> list[b
 
 def _model_record(flat: FlatModel) -> dict[str, Any]:
     """A custom constraint is code. It is known by its place, name and terms, so as to be recognised later."""
-    plain = [each for each in flat.constraints if not isinstance(each, FlatCustom | FlatRowSource)]
-    custom = [
-        [number, type(constraint.rule).__name__, constraint.terms]
-        for number, constraint in enumerate(flat.constraints)
-        if isinstance(constraint, FlatCustom)
-    ] + [
-        [number, type(constraint.source).__name__, constraint.scope()]
-        for number, constraint in enumerate(flat.constraints)
-        if isinstance(constraint, FlatRowSource)
-    ]
+    plain: list[Primitive] = []
+    custom: list[list[Any]] = []
+    for number, constraint in enumerate(constraints_of(flat)):
+        if (signature := constraint.code_signature()) is None:
+            plain.append(constraint)
+        else:
+            custom.append([number, *signature])
+    # Stored lists have one kind after another.
+    custom.sort(key=lambda entry: flat.constraints[entry[0]].kind)
     return {"model": model_to_data(replace(flat, constraints=plain)), "custom_constraints": custom}
 
 

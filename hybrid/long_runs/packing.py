@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from branching import Decision, Edge, InRange, InSet, Node, NotInSet
-from hybrid.constraints.routing.circuit.constraint import FlatCircuit
 from hybrid.flat import records
 from hybrid.flat.model import FlatModel
+from hybrid.ports.constraint import constraints_of
 
 _IN_SET, _NOT_IN_SET, _IN_RANGE, _EDGE = range(4)
 _LARGEST_VALUE = 2**62
@@ -133,10 +133,9 @@ def _check_step(flat: FlatModel, label: int, inside: int, kind: int, subject: in
     if records.integer(label) < 0 or inside not in (0, 1):
         raise ValueError("a node has a wrong label")
     if kind == _EDGE:
-        first, second, _ = map(records.integer, rest)
-        circuit = flat.constraints[subject] if records.integer(subject) >= 0 else None
-        cities = range(len(circuit.successors) if isinstance(circuit, FlatCircuit) else 0)
-        if first not in cities or second not in cities or first == second:
+        first, second, used = map(records.integer, rest)
+        edge = Edge(records.integer(subject), first, second, bool(used))
+        if subject < 0 or not constraints_of(flat)[subject].can_apply(edge):
             raise ValueError("a decision names an edge that does not exist")
     elif kind == _IN_RANGE and len(rest) == 2:
         check_values(flat, subject, [end for end in rest if end is not None])

@@ -23,7 +23,8 @@ from hybrid.long_runs.pools import LocalPool, Pool
 from hybrid.long_runs.state import State
 from hybrid.long_runs.worker import Job
 from hybrid.modelling.result import Result
-from hybrid.running.run import SEGMENT_SIZE, advance, between_slices, monitored_engine, settled_bound
+from hybrid.running.driver import Driver, settled_bound
+from hybrid.running.run import SEGMENT_SIZE, monitored_engine
 from hybrid.running.tree_top import TreeTop
 
 _ALONE_SECONDS = 0.3
@@ -87,7 +88,7 @@ class LongRun:
         listeners = list(monitor.incumbent.listeners)
         engine = state.engine = monitored_engine(monitor, self.settings, self._top, self._poll)
         engine.prepare(hint)
-        search = self._search = Search(
+        driver = Driver(
             engine,
             self.strategy,
             frontier=[node for nodes in unpack(state.open_nodes(), monitor.poll) for node in nodes],
@@ -95,10 +96,10 @@ class LongRun:
             stop=self._stops_before,
             on_node=monitor.controls.on_node,
         )
+        search = self._search = driver.search
         state.open_nodes = lambda: [pack(search.open_nodes())]
         self._take_stock()
-        while not (state.is_settled or monitor.halted):
-            advance(engine, search)
+        for _ in driver.slices(until=lambda: state.is_settled or monitor.halted):
             self._take_stock()
             if state.is_settled or monitor.halted:
                 return
@@ -106,10 +107,10 @@ class LongRun:
                 self._hand_over(search)
                 monitor.incumbent.listeners = listeners
                 return
-            between_slices(engine)
             self._keep_steps(SEGMENT_SIZE)
             if self._pool is not None and time.monotonic() > began + _ALONE_SECONDS:
                 self._attend_workers(self._pool)
+        self._take_stock()
 
     def _poll(self) -> float:
         self._save_if_due()

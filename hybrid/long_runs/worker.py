@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from branching import DBS, Halt, Node, Search
+from branching import DBS, Halt, Node
 from branching.trees import StaticPartition
 from hybrid.base.errors import ModelError
 from hybrid.engine.engine import Engine
@@ -23,10 +23,10 @@ from hybrid.long_runs.backlog import Bundle, bundled
 from hybrid.long_runs.packing import pack, unpack
 from hybrid.long_runs.state import Work
 from hybrid.modelling.model import Model
-from hybrid.ports.heuristic import run_due
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings
-from hybrid.running.run import advance, settled_bound
+from hybrid.running.assembly import assemble_engine
+from hybrid.running.driver import Driver, settled_bound
 
 _FORGOTTEN_AFTER_SECONDS = 3600
 
@@ -161,8 +161,9 @@ class Worker:
 
     def _prepare(self, number: int) -> Engine:
         settings = replace(self.job.settings, seed=self.job.settings.seed + 1_000_003 * number)
-        engine = Engine(self.job.flat, settings, self.incumbent, self._poll)
-        engine.heuristics[:0] = [UserHeuristic(engine, self.job.model, each) for each in self.job.heuristics]
+        engine = assemble_engine(self.job.flat, settings, self.incumbent, self._poll)
+        own = [UserHeuristic(engine.primal, self.job.model, each) for each in self.job.heuristics]
+        engine.add_heuristics(own, first=True)
         engine.prepare()
         self.engine = engine
         return engine
@@ -170,7 +171,7 @@ class Worker:
     def _search(self, engine: Engine, task: Task, report: Report) -> None:
         began, objective = time.monotonic(), min(task.objective, self.incumbent.objective)
         first_node = engine.nodes
-        engine.node_limit = None if task.node_limit == math.inf else first_node + int(task.node_limit)
+        engine.budget.allow_nodes(None if task.node_limit == math.inf else int(task.node_limit))
         dive: list[Node] = []
         queue: list[Node] = []
         for bundle, nodes in self._nodes(engine, task):
@@ -188,7 +189,7 @@ class Worker:
                 report.nodes_by_discrepancy[node.discrepancy] += 1
             return is_over
 
-        search = Search(
+        driver = Driver(
             engine,
             replace(self.job.strategy, frontier_limit=task.room and task.room + len(queue)),
             frontier=queue,
@@ -197,13 +198,13 @@ class Worker:
             stop=stops_before,
             on_node=visited.append if self.job.lists_visits else None,
         )
+        search = driver.search
         with suppress(Halt):
             engine.refresh_root_if_due()
-            while not (engine.is_settled or search.finished or is_over):
-                advance(engine, search)
+            for _ in driver.slices(until=lambda: is_over, tree_only=True):
                 # Each worker would learn for itself which heuristics are in vain, so only half of them try.
                 if self.incumbent.objective >= objective and task.worker % 2 == 0:
-                    run_due(engine)
+                    engine.run_heuristics()
 
         left, queued = [] if engine.is_settled else search.open_nodes(), set(queue)
         report.bundles = []

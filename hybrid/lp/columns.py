@@ -13,23 +13,20 @@ from relaxations.lp import LinearProgram
 
 VALUE = _VALUE = 0
 INDICATOR = _INDICATOR = 1
-EDGE = _EDGE = 2
+COMPOUND = _COMPOUND = 2
 
 
 class Column(NamedTuple):
     """A VALUE column is the variable itself, and an INDICATOR is the truth of `variable == value`.
 
-    An EDGE is the sum of two indicators: `variable`, the successor of `city`, is `value`; or `mirror`, the
-    successor of `value`, is `city`. From `cell` on, two store cells a city hold the edges decided to be used.
-    `owner` is the constraint that supplies the column's entries and prices it when it is out of the LP.
+    A COMPOUND column is the truth of a statement about several variables, which only its owner understands.
+    `variable` and `value` then merely name it. `owner` is the constraint that supplies the column's entries and
+    prices it when it is out of the LP.
     """
 
     kind: int
     variable: int
     value: int = 0
-    city: int = -1
-    mirror: int = -1
-    cell: int = -1
     owner: int = -1
     priced: bool = False
 
@@ -38,34 +35,45 @@ OWNER = Column._fields.index("owner")
 PRICED = Column._fields.index("priced")
 
 
-def join_cities(store: Store, cells: int, first: int, second: int) -> bool:
-    """Note that the tour uses this edge; False if a city would get a third."""
-    if store.cells[cells + 2 * first] == second or store.cells[cells + 2 * first + 1] == second:
-        return True
-    if store.cells[cells + 2 * first + 1] >= 0 or store.cells[cells + 2 * second + 1] >= 0:
-        return False
-    store.set_cell(cells + 2 * first + (store.cells[cells + 2 * first] >= 0), second)
-    store.set_cell(cells + 2 * second + (store.cells[cells + 2 * second] >= 0), first)
-    return True
+class Compounds:
+    """Ties one owner's compound columns to the store. It is asked about each column at each node, so compile it."""
+
+    def is_on(self, variable: int, value: int) -> bool:
+        raise NotImplementedError
+
+    def may_be_on(self, variable: int, value: int) -> bool:
+        """Whether the domains leave room for a column that is not yet on."""
+        raise NotImplementedError
+
+    def switch_on(self, variable: int, value: int) -> bool:
+        """False on a wipe-out."""
+        raise NotImplementedError
+
+    def switch_off(self, variable: int, value: int) -> bool:
+        """False on a wipe-out."""
+        raise NotImplementedError
 
 
 class ColumnMap:
     """`table` has a `Column` a row. `version` changes whenever columns come or go.
 
     `pseudo_costs` holds, for each column, the gain a unit and the number of trials downwards, then upwards.
+    `compounds` has an entry for each owner of compound columns.
     """
 
     def __init__(self, store: Store, lp: LinearProgram) -> None:
         self.store = store
         self.lp = lp
         self.version = 0
+        self.compounds: dict[int, Compounds] = {}
+        self._last_owner, self._last_compounds = -1, Compounds()
         self.positions: dict[tuple[int, int, int], int] | None = None
         self.pseudo_costs = np.zeros((0, 4))
         self._set_table(np.zeros((0, len(Column._fields)), np.int64))
 
     def _set_table(self, table: NDArray[np.int64]) -> None:
         self.table = table
-        self.kind, self.variable, self.value, self.city, self.mirror, self.cell = table.T[:6].copy()
+        self.kind, self.variable, self.value, self.owner = table.T[:4].copy()
         self.version += 1
         self.positions = None
 
@@ -88,15 +96,12 @@ class ColumnMap:
             self.positions = dict(zip(keys, range(len(self.table)), strict=True))
         return self.positions.get(key, -1)
 
-    def _edge_is_used(self, column: int) -> bool:
-        cell = self.cell[column] + 2 * self.city[column]
-        variable, mirror, value = self.variable[column], self.mirror[column], self.value[column]
-        return bool(
-            self.store.cells[cell] == value
-            or self.store.cells[cell + 1] == value
-            or self.store.lower[variable] == self.store.upper[variable] == value
-            or self.store.lower[mirror] == self.store.upper[mirror] == self.city[column]
-        )
+    def _compounds_of(self, column: int) -> Compounds:
+        """An owner's columns come in long runs, so the last answer saves most look-ups."""
+        if self.owner[column] != self._last_owner:
+            self._last_owner = self.owner[column]
+            self._last_compounds = self.compounds[self._last_owner]
+        return self._last_compounds
 
     def synchronise(self) -> bool:
         """Give each column the bounds that the domains imply. True if the last LP solution breaks them."""
@@ -105,14 +110,13 @@ class ColumnMap:
             variable = self.variable[column]
             if self.kind[column] == _VALUE:
                 lower, upper = self.store.minimum(variable), self.store.maximum(variable)
-            else:
+            elif self.kind[column] == _INDICATOR:
                 upper = self.store.contains(variable, self.value[column])
-                if self.kind[column] == _INDICATOR:
-                    lower = upper if self.store.size[variable] == 1 else 0.0
-                else:
-                    lower = self._edge_is_used(column)
-                    if upper == 0:
-                        upper = lower > 0 or self.store.contains(self.mirror[column], self.city[column])
+                lower = upper if self.store.size[variable] == 1 else 0.0
+            else:
+                compounds = self._compounds_of(column)
+                lower = compounds.is_on(variable, self.value[column])
+                upper = lower > 0 or compounds.may_be_on(variable, self.value[column])
             if lower != self.lp.lower[column] or upper != self.lp.upper[column]:
                 self.lp.set_bounds(column, lower, upper)
                 broken = broken or not lower - 1e-6 <= self.lp.values[column] <= upper + 1e-6
@@ -141,13 +145,13 @@ class ColumnMap:
         return True
 
     def switch_off(self, column: int) -> bool:
-        if not self.store.remove(self.variable[column], self.value[column]):
-            return False
-        return self.kind[column] != _EDGE or self.store.remove(self.mirror[column], self.city[column])
+        if self.kind[column] == _COMPOUND:
+            return self._compounds_of(column).switch_off(self.variable[column], self.value[column])
+        return self.store.remove(self.variable[column], self.value[column])
 
     def switch_on(self, column: int) -> bool:
-        if self.kind[column] == _EDGE:
-            return join_cities(self.store, self.cell[column], self.city[column], self.value[column])
+        if self.kind[column] == _COMPOUND:
+            return self._compounds_of(column).switch_on(self.variable[column], self.value[column])
         return self.store.assign(self.variable[column], self.value[column])
 
     def fractional(self, tolerance: float = 1e-6) -> list[int]:
@@ -164,7 +168,7 @@ class ColumnMap:
         return found
 
     def assignment(self) -> dict[int, int | float]:
-        """The LP solution rounded to values of variables. Edges have no direction, so their owner adds those."""
+        """The LP solution rounded to values of variables. The owners add what compound columns imply."""
         found: dict[int, int | float] = {}
         for column in range(self.lp.column_count):
             value = min(max(self.lp.values[column], self.lp.lower[column]), self.lp.upper[column])

@@ -10,10 +10,11 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from branching import Decision, InRange, InSet, NotInSet
 from hybrid.cp.store import Store
 from hybrid.flat.model import FlatModel, LinearSum, Lookup, Number
-from hybrid.lp.columns import INDICATOR, OWNER, PRICED, VALUE, Column, ColumnMap
-from hybrid.lp.rows import CERTIFIED_RULES, ColumnOwner, Row, Separator, Witness
+from hybrid.lp.columns import COMPOUND, INDICATOR, OWNER, PRICED, VALUE, Column, ColumnMap
+from hybrid.lp.rows import GENERAL_RULES, ColumnOwner, Relaxable, Row, Separator, Witness
 from relaxations.arrays import Floats
 from relaxations.lp import LinearProgram, Outcome
 
@@ -25,8 +26,8 @@ class Relaxation:
     """New rows and columns wait in a queue until the next `solve`.
 
     Attributes:
-        mode: "auto", "root-cuts" (subtour cuts at the root only) or "assignment" (no cuts).
-        edges: Whether symmetric tours may have one column an edge.
+        mode: "auto", "root-cuts" (constraints' own cuts, at the root only) or "assignment" (no cuts).
+        compounds: Whether owners may have compound columns.
         bound: The safe bound of the last solve; infinite if the node is infeasible.
         solved: Whether that solve left a solution in `lp.values`: an optimal one, unless the LP is unbounded.
         outcome: What HiGHS said about it.
@@ -36,9 +37,9 @@ class Relaxation:
     """
 
     def __init__(
-        self, model: FlatModel, store: Store, poll: Callable[[], float], *, mode: str, edges: bool
+        self, model: FlatModel, store: Store, poll: Callable[[], float], *, mode: str, compounds: bool = False
     ) -> None:
-        self.model, self.store, self.mode, self.edges = model, store, mode, edges
+        self.model, self.store, self.mode, self.compounds = model, store, mode, compounds
         self.poll = poll
         objective = model.objective.total if model.objective else LinearSum()
         self.unit_costs = dict(zip(objective.variables, objective.coefficients, strict=True))
@@ -63,16 +64,18 @@ class Relaxation:
         self._expanded: set[int] = set()
         self._valued: set[int] = set()
         self._linked: set[int] = set()
+        self._certified_rules = set(GENERAL_RULES)
         self._build(poll)
 
     def _build(self, poll: Callable[[], float]) -> None:
-        constraints = self.model.constraints
-        for constraint in constraints:
+        constraints = {
+            number: each for number, each in enumerate(self.model.constraints) if isinstance(each, Relaxable)
+        }
+        for constraint in constraints.values():
             self._indicated.update(lookup.variable for lookup in constraint.lookups())
+            self._certified_rules.update(constraint.certified_rules)
         # Owners go first, so that other constraints' rows find their columns.
-        for number in sorted(
-            range(len(constraints)), key=lambda number: not constraints[number].owns_columns
-        ):
+        for number in sorted(constraints, key=lambda number: not constraints[number].owns_columns):
             poll()
             constraints[number].relax(self, number)
         for variable in self.cost_tables:
@@ -87,6 +90,11 @@ class Relaxation:
 
     def has_indicators(self, variable: int) -> bool:
         return variable in self._indicated or variable in self.owner_of
+
+    @property
+    def is_all_owned(self) -> bool:
+        """Whether every variable's columns have an owner, which leaves nothing for general methods."""
+        return len(self.owner_of) == len(self.model.lower)
 
     def add_column(self, column: Column) -> int:
         """The position of the column, which is queued if it is new."""
@@ -149,7 +157,7 @@ class Relaxation:
     # Rows
 
     def add_row(self, row: Row) -> None:
-        if not self.store.certifying or row.witness[0] in CERTIFIED_RULES:
+        if not self.store.certifying or row.witness[0] in self._certified_rules:
             self._new_rows.append(row)
 
     def add_sum(
@@ -167,7 +175,7 @@ class Relaxation:
         for lookup in total.lookups:
             if len(lookup.table) > 1:
                 self.poll()
-            # Edge columns exist only if each row weighs an edge's two arcs alike, so the second overwrites the first.
+            # Indicators share a compound column only if each row weighs them alike, so one may overwrite another.
             entries.update(self._lookup_entries(lookup))
         if max(map(abs, entries.values()), default=0) < LARGEST_COEFFICIENT:
             self.add_row(
@@ -250,7 +258,22 @@ class Relaxation:
             lp.delete_columns(doomed)
             self.columns.delete(doomed)
 
+    # Decisions
+
+    def decisions(self, column: int, value: float) -> tuple[Decision, Decision]:
+        """The two ways to cut off a fractional value of a column: down, then up."""
+        kind, variable, taken = self.columns.key(column)
+        if kind == COMPOUND:
+            return self.owner_of[variable].decisions(variable, taken)
+        if kind == INDICATOR:
+            return NotInSet(variable, (taken,)), InSet(variable, (taken,))
+        return InRange(variable, None, math.floor(value)), InRange(variable, math.ceil(value), None)
+
     # Solving
+
+    def charge(self, effort: float) -> None:
+        """Count a separator's work as the LP's own."""
+        self.lp.effort += effort
 
     def synchronise(self) -> bool:
         """Bring the LP's bounds in line with the store. True if the last solution may no longer fit."""

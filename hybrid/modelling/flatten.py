@@ -24,6 +24,7 @@ from hybrid.kernel.linear.constraint import FlatLinear, as_form
 from hybrid.modelling import rows
 from hybrid.modelling.expressions import Constraint, Expression, Variable, as_expression
 from hybrid.modelling.expressions.core import bottom_up
+from hybrid.ports.constraint import constraints_of
 
 if TYPE_CHECKING:
     from hybrid.modelling.model import Model
@@ -145,7 +146,7 @@ class Flattener:
             self.require(expression.guard)
         sign = -1 if maximize else 1
         form = self.form(expression) * sign
-        for each in (self._with_arc_costs(form), form):
+        for each in (self._with_owned_costs(form), form):
             # Loose bounds can put an integer objective beyond 64 bits, but that earns it no tolerance.
             if scaled := each.integer_sum(self.flat, largest_scale=MODEST_SCALE, largest_sum=math.inf):
                 return Objective(scaled[0], Fraction(sign * scaled[1]), Fraction(sign * each.constant))
@@ -162,11 +163,11 @@ class Flattener:
         self.inexact = self.inexact or estimate.loose
         return estimate.total, 1, estimate.least
 
-    def _with_arc_costs(self, form: Form) -> Form:
-        """A variable that stands for a tour's length gives way to the arcs' costs, which the tour's methods need."""
-        constraints = self.flat.constraints
-        successors = {variable for each in constraints if each.kind == "circuit" for variable in each.scope()}
-        for row in constraints if successors else ():
+    def _with_owned_costs(self, form: Form) -> Form:
+        """A variable that stands for a sum of lookups gives way to them where their columns' owner needs the costs."""
+        constraints = constraints_of(self.flat)
+        owned = {variable for each in constraints if each.owns_columns for variable in each.scope()}
+        for row in constraints if owned else ():
             if (
                 isinstance(row, FlatLinear)
                 and row.condition is None
@@ -174,7 +175,7 @@ class Flattener:
                 and row.lower == row.upper
                 and row.total.coefficients in ([1], [-1])
                 and (weight := form.terms.get(row.total.variables[0]))
-                and sum(lookup.variable in successors for lookup in row.total.lookups) > 1
+                and sum(lookup.variable in owned for lookup in row.total.lookups) > 1
             ):
                 form = form - (as_form(row.total) - row.lower) * (weight * int(row.total.coefficients[0]))
         return form

@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
+from hybrid.ports.budget import Budget
 
 _LEAST_SHARE = 0.02
 
 
 class Heuristic:
-    """Looks for solutions and hands them to `engine.offer` or `engine.complete`.
-
-    Only `Restarts`, which is a complete search, also proves bounds.
-
-    It may find the engine at any node, and leaves the store as it was: see `Engine.aside`. Effort is counted in
-    units of about a microsecond, from work done and never from the clock, so that runs repeat. Work that is
-    neither propagation nor LP is reported with `engine.spend`.
-    """
+    """Takes turns with the tree, and hands solutions to its `Primal`. It may find the search at any node."""
 
     share: float = 0.1
     """Its effort as a multiple of the tree search's. It may change this as it learns what it is worth."""
@@ -34,6 +24,19 @@ class Heuristic:
     def run(self, effort: float) -> None:
         """Called after the root's LP and between slices of the search, with about this much effort to use."""
 
+    def take_turn(self, budget: Budget, *, at_root: bool) -> None:
+        """Run if it has used less than its share; at the root, if it has a share."""
+        self.earned = budget.tree_effort
+        credit = self.share * self.earned - self.spent
+        if self.share > 0 and (at_root or credit > 0):
+            before = budget.effort
+            try:
+                self.run(max(credit, 0.0))
+            finally:
+                used = max(budget.effort - before, 1.0)
+                self.spent += used
+                budget.set_aside(used)
+
     def reward(self, most: float = 1.0) -> None:
         self._set_share(min(max(2 * self.share, type(self).share / 2), most))
 
@@ -44,20 +47,3 @@ class Heuristic:
         """The new share holds from now on: what was earned and spent before is left as it is."""
         self.spent += (share - self.share) * self.earned
         self.share = share
-
-
-def run_due(engine: Engine, *, at_root: bool = False) -> None:
-    """Run each heuristic that has used less than its share; at the root, each one that has a share."""
-    for heuristic in engine.heuristics:
-        if engine.is_settled:
-            return
-        heuristic.earned = engine.effort - engine.heuristic_effort
-        credit = heuristic.share * heuristic.earned - heuristic.spent
-        if heuristic.share > 0 and (at_root or credit > 0):
-            before = engine.effort
-            try:
-                heuristic.run(max(credit, 0.0))
-            finally:
-                used = max(engine.effort - before, 1.0)
-                heuristic.spent += used
-                engine.heuristic_effort += used

@@ -12,9 +12,10 @@ class Settings:
     Attributes:
         relaxation: One of `RELAXATIONS`.
         heuristics: Whether primal heuristics run.
-        edges: Whether symmetric tours may use edge columns. Only the engine's own split branches on them.
+        edges: Whether the LP may have compound columns, whose decisions are `branching.Edge`. Only the engine's
+            own split branches on them.
         certifying: Whether to keep to inferences that a certificate can hold.
-        enumerating: Whether every solution is wanted: leaves go to `Engine.leaves`, and nothing dominates.
+        enumerating: Whether every solution is wanted: leaves are listed, and nothing dominates.
         decompose: Whether the good subdomains are also searched apart, and restarts take turns with the tree.
         nested: Whether this search serves a heuristic of another, and so starts none of its own.
     """

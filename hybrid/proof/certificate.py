@@ -19,6 +19,7 @@ from hybrid.engine.rays import improving_ray
 from hybrid.flat.model import FlatModel, LinearSum, Number, Values
 from hybrid.modelling.flatten import flatten
 from hybrid.modelling.model import Model
+from hybrid.ports.constraint import constraints_of
 from hybrid.ports.incumbent import RELATIVE_TOLERANCE, Incumbent
 from hybrid.proof.segment import compressed, line
 from hybrid.serial import model_to_data
@@ -26,16 +27,12 @@ from hybrid.serial import model_to_data
 HEADER = {"format": "dbs-certificate", "version": 2}
 _MOST_DIGITS = 400
 """The format's limit on a number."""
-CERTIFIED_KINDS = frozenset(
-    {"linear", "not_equal", "element", "extremum", "product"}
-    | {"alldifferent", "inverse", "table", "cumulative", "circuit", "time_windows"}
-)
 
 
 def check_certifiable(flat: FlatModel, strategy: DBS, path: FilePath) -> None:
     """Refuse, before the search, what no certificate can hold and a file that cannot be written."""
-    for constraint in flat.constraints:
-        if constraint.kind not in CERTIFIED_KINDS:
+    for constraint in constraints_of(flat):
+        if not constraint.certifiable:
             raise ModelError(
                 f"no proof can hold a {constraint.kind} constraint: the checker has no rule for it"
             )

@@ -7,18 +7,18 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from branching import Node
+from hybrid.ports.dual import Reason
 from hybrid.proof.duals import Snapshot
 from hybrid.proof.segment import Duals, Segment, decision_data, line
 
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
-    from hybrid.flat.model import Primitive
 
 _CLOSE = line(["close"])
 
 
 class Logger:
-    """An engine that is certifying has one, as `engine.proof`, and calls it only outside `Engine.aside`.
+    """The `ProofLog` of an engine that is certifying.
 
     A node is named by the labels on its path, so a node that is stored or sent elsewhere must keep them.
     """
@@ -35,14 +35,10 @@ class Logger:
 
     @property
     def size(self) -> int:
-        """The length of the text that `take_segment` would compress."""
         return 0 if self._segment is None else self._segment.size
 
     def take_segment(self) -> bytes:
-        """The steps since the last call, which may be made between any two nodes.
-
-        A segment needs no other, except that a node's branching must come before its visits.
-        """
+        """A segment needs no other, except that a node's branching must come before its visits."""
         self._write_best()
         if self.engine.is_settled:
             # Whoever hears that the root is closed gets the reason, even if earlier segments were lost.
@@ -54,7 +50,6 @@ class Logger:
     # What the engine does
 
     def propagate(self) -> bool:
-        """Propagate the store, and note the constraints that narrow it."""
         store = self.engine.store
         causes = store.causes = []
         try:
@@ -66,32 +61,27 @@ class Logger:
                 self._infer(line(["propagate", causes]))
 
     def solved(self, node: Node) -> None:
-        """The LP was solved, and the node is about to get its bound."""
         relaxation = self.engine.relaxation
         if relaxation is not None and relaxation.bound > max(node.bound, self.engine.root_bound):
             self._follow(self.engine.path)
             self._best = Snapshot(relaxation)
 
     def filtered(self, changed: bool) -> None:
-        """Reduced costs were applied. An edge that they force in is no change of a domain."""
+        """A compound column that reduced costs switch on changes no domain."""
         relaxation = self.engine.relaxation
         assert relaxation is not None
-        if changed or (self._circuits_with_edges() and self.engine.cutoff < math.inf):
+        if changed or (self._owners_of_compounds() and self.engine.cutoff < math.inf):
             self._follow(self.engine.path)
             if self._best is not None and self._best.bound <= relaxation.bound:
                 self._best = None
             self._infer(Snapshot(relaxation).rounded())
 
     def bounded_discrepancies(self) -> None:
-        """The current duals will give nodes their discrepancy bounds."""
         assert self.engine.relaxation is not None
         self._root_duals = Snapshot(self.engine.relaxation).rounded()
 
-    def exhausted(self, windows: Primitive) -> None:
-        """At the root, dynamic programming found no tour within these windows and the cutoff.
-
-        The checker repeats the program, and the root's duals keep that small.
-        """
+    def exhausted(self, reason: Reason) -> None:
+        """The checker repeats the search, and the root's duals keep that small."""
         engine, duals = self.engine, Duals(1, [], [])
         engine.refresh_root()
         if engine.is_settled:
@@ -101,7 +91,7 @@ class Logger:
             if engine.relaxation.bound > -math.inf:
                 duals = Snapshot(engine.relaxation).rounded()
         self._follow([])
-        self._infer(duals._replace(windows=engine.model.constraints.index(windows)))
+        self._infer(duals._replace(reason=reason))
         self.closed()
 
     def branched(self, node: Node, children: Sequence[Node]) -> None:
@@ -116,7 +106,6 @@ class Logger:
                 self._write(self._root_duals)
 
     def closed(self) -> None:
-        """The last node on the engine's path holds no solution within the cutoff."""
         self._follow(self.engine.path)
         self._write_best()
         self._write(_CLOSE)
@@ -156,7 +145,7 @@ class Logger:
 
     def _write(self, step: str | Duals) -> None:
         if self._segment is None:
-            self._segment = Segment(self._circuits_with_edges())
+            self._segment = Segment(self._owners_of_compounds())
             for depth, inferences in enumerate(self._inferences):
                 if depth:
                     self._segment.write(f'["down",{self._path[depth - 1].label}]\n')
@@ -164,6 +153,5 @@ class Logger:
                     self._segment.write(inference)
         self._segment.write(step)
 
-    def _circuits_with_edges(self) -> list[int]:
-        owners = self.engine.relaxation.owners if self.engine.relaxation else {}
-        return [number for number, owner in owners.items() if getattr(owner, "edges", False)]
+    def _owners_of_compounds(self) -> list[int]:
+        return list(self.engine.relaxation.columns.compounds) if self.engine.relaxation else []

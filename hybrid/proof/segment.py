@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from branching import Decision, Edge, InRange, InSet
 from hybrid.lp.columns import VALUE
-from hybrid.lp.rows import Row
+from hybrid.lp.rows import ColumnOwner, Row
+from hybrid.ports.dual import Reason
 
 _BLOCK = 2**20
 _LARGEST_EXPANSION = 80
@@ -22,13 +23,13 @@ _encode = json.JSONEncoder(
 class Duals(NamedTuple):
     """Each row's dual is its multiplier over the scale. A ray has the scale 0.
 
-    `windows` is the number of a time-window constraint whose paths the duals are to exhaust.
+    With a `reason`, the duals serve that step of the checker.
     """
 
     scale: int
     rows: list[Row]
     multipliers: list[int]
-    windows: int | None = None
+    reason: Reason | None = None
 
 
 def line(record: Any) -> str:
@@ -63,8 +64,8 @@ def decision_data(decision: Decision | None) -> list[Any]:
 class Segment:
     """A row is declared just before the first step that needs it. `size` counts the characters so far."""
 
-    def __init__(self, circuits_with_edges: list[int]) -> None:
-        self._lines = [line(["segment", circuits_with_edges])]
+    def __init__(self, owners_of_compounds: list[int]) -> None:
+        self._lines = [line(["segment", owners_of_compounds])]
         self._numbers: dict[Row, int] = {}
         # A cut that leaves the LP and comes back is another `Row` with the same witness.
         self._declared: dict[str, int] = {}
@@ -73,7 +74,11 @@ class Segment:
     def write(self, step: str | Duals) -> None:
         if isinstance(step, Duals):
             duals = step.scale, [self._number(row) for row in step.rows], step.multipliers
-            step = line(["duals", *duals] if step.windows is None else ["paths", *duals, step.windows])
+            step = line(
+                ["duals", *duals]
+                if step.reason is None
+                else [step.reason.step, *duals, step.reason.constraint]
+            )
         self._lines.append(step)
         self.size += len(step)
 
@@ -92,9 +97,8 @@ class Segment:
 
     def _witness(self, row: Row) -> tuple[Any, ...]:
         rule = row.witness[0]
-        if rule in ("subtour", "comb"):
-            _, circuit, cut, inside = row.witness
-            return rule, circuit, cut.sets, list(inside)
+        if isinstance(row.source, ColumnOwner):
+            return row.source.stated(row.witness)
         if rule not in ("cover", "rounding"):
             return row.witness
         _, source, detail, entries = row.witness

@@ -1,37 +1,57 @@
-"""Which of the general heuristics a search gets."""
+"""Puts an engine together with the general heuristics that suit its model, and its proof log."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from hybrid.engine.engine import Engine
+from hybrid.flat.model import FlatModel
 from hybrid.heuristics.diving import Diving
 from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.settings import Settings
 
 
-def general_heuristics(engine: Engine) -> list[Heuristic]:
-    relaxation, settings = engine.relaxation, engine.settings
-    is_tour = relaxation is not None and len(relaxation.owner_of) == len(engine.model.lower)
-    if is_tour and engine.lp_is_exact:
-        # Tours have a heuristic of their own, which only side constraints can defeat.
-        return [Diving(engine, until_solved=True)] if engine.lp_brancher is not None else []
-    # Loading these takes longer than solving a small tour.
+def assemble_engine(
+    model: FlatModel, settings: Settings, incumbent: Incumbent, poll: Callable[[], float]
+) -> Engine:
+    engine = Engine(model, settings, incumbent, poll)
+    if settings.certifying:
+        from hybrid.proof import Logger
+
+        engine.keep_proof(Logger(engine))
+    if settings.heuristics and not engine.store.empty:
+        engine.add_heuristics(_general_heuristics(engine))
+    return engine
+
+
+def _general_heuristics(engine: Engine) -> list[Heuristic]:
+    primal, relaxation, settings = engine.primal, engine.relaxation, engine.settings
+    if relaxation is not None and relaxation.is_all_owned and engine.lp_is_exact:
+        # The owners bring heuristics of their own, which only side constraints can defeat.
+        return [Diving(primal, until_solved=True)] if engine.lp_brancher is not None else []
+    # Loading these takes longer than solving a small model of that kind.
     from hybrid.heuristics.assignment import AssignmentSearch
     from hybrid.heuristics.decomposition import Decomposition
     from hybrid.heuristics.greedy import Greedy
     from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
     from hybrid.learning.restarts import Restarts
+    from hybrid.running.restriction import RestrictedSearch
 
-    found: list[Heuristic] = [Greedy(engine)] if engine.lp_is_exact else []
+    found: list[Heuristic] = [Greedy(primal)] if engine.lp_is_exact else []
     is_linear = (
         engine.lp_is_exact and not engine.has_reals and relaxation is not None and not relaxation.owners
     )
     if relaxation is not None and is_linear and settings.decompose and not settings.nested:
-        found.append(AssignmentSearch(engine, relaxation))
+        found.append(AssignmentSearch(primal, relaxation))
     if engine.lp_brancher is not None and (engine.lp_is_exact or engine.model.objective is not None):
-        found.append(Diving(engine))
+        found.append(Diving(primal))
     if engine.model.objective is not None and not settings.nested:
+        nest = partial(RestrictedSearch, engine, assemble_engine)
         if settings.decompose and relaxation is not None:
-            found.append(Decomposition(engine))
-        found.append(NeighbourhoodSearch(engine))
-    if settings.decompose and not settings.nested and Restarts.suits(engine):
-        found.append(Restarts(engine))
+            found.append(Decomposition(primal, nest))
+        found.append(NeighbourhoodSearch(primal, nest))
+    if settings.decompose and not settings.nested and Restarts.suits(engine.dual):
+        found.append(Restarts(engine.dual))
     return found

@@ -8,21 +8,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from branching import DBS, Search
+from branching import DBS
 from hybrid.cp.store import UNBOUNDED, Store
 from hybrid.engine.engine import Engine
 from hybrid.flat.model import FlatModel, LinearSum, Number, Values
 from hybrid.kernel.linear.constraint import FlatLinear
-from hybrid.ports.heuristic import run_due
 from hybrid.ports.incumbent import Incumbent
+from hybrid.ports.primal import Sandbox
 from hybrid.ports.settings import Settings
+from hybrid.running.driver import Driver
+
+Assemble = Callable[[FlatModel, Settings, Incumbent, Callable[[], float]], Engine]
 
 _STRATEGY = DBS(decompose=False)
 _NODES_A_SLICE = 10
 
 
 class RestrictedSearch:
-    """Copies the model with the domains that `engine.store` has now. The search can pause and go on.
+    """A `NestedSearch`, of a copy of the model with the domains that the sandbox has now.
 
     Solutions go to the outer engine, which is charged for the effort. Nothing else does, so the copy may be
     as careless about rounding as it likes.
@@ -33,48 +36,43 @@ class RestrictedSearch:
         improvements: How often it has improved the incumbent.
     """
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, assemble: Assemble, sandbox: Sandbox) -> None:
         self.engine = engine
-        model, offset, entries = restricted(engine.model, engine.store, engine.poll)
+        model, offset, entries = restricted(engine.model, sandbox.store, engine.budget.poll)
         self._relay = _Relay(model, engine, offset)
         settings = Settings(
             relaxation=engine.settings.relaxation,
             edges=False,
             nested=True,
-            seed=int(engine.random.integers(2**62)),
+            seed=int(engine.budget.random.integers(2**62)),
         )
-        self.inner = Engine(model, settings, self._relay, engine.poll)
-        self._search = Search(self.inner, _STRATEGY)
+        self.inner = assemble(model, settings, self._relay, engine.budget.poll)
+        self._driver = Driver(self.inner, _STRATEGY)
         self._is_prepared = False
         self._building = self.spent = 1000 + 2.0 * entries + 40.0 * len(model.constraints)
-        engine.spend(self.spent)
+        engine.budget.spend(self.spent)
 
     @property
     def finished(self) -> bool:
-        """Whether the copy holds no better solution."""
-        return self.inner.is_settled or self._search.finished
+        return self._driver.finished
 
     @property
     def improvements(self) -> int:
         return self._relay.improvements
 
     def run(self, effort: float) -> None:
-        """Search until finished, or for about this much effort."""
-        inner = self.inner
-        end = inner.effort + effort
+        budget = self.inner.budget
+        end = budget.effort + effort
         try:
             self._relay.follow()
             if not self._is_prepared:
                 self._is_prepared = True
-                inner.prepare()
-            while not self.finished and inner.effort < end:
-                self._search.run(_NODES_A_SLICE)
-                if not self._search.finished:
-                    run_due(inner)
-                    inner.refresh_root_if_due()
+                self.inner.prepare()
+            for _ in self._driver.slices(until=lambda: budget.effort >= end, nodes=_NODES_A_SLICE):
+                pass
         finally:
-            self.engine.spend(self._building + inner.effort - self.spent)
-            self.spent = self._building + inner.effort
+            self.engine.budget.spend(self._building + budget.effort - self.spent)
+            self.spent = self._building + budget.effort
 
 
 class _Relay(Incumbent):

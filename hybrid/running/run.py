@@ -7,20 +7,20 @@ import signal
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
-from branching import DBS, Halt, Search
+from branching import DBS, Halt
 from hybrid.engine.engine import Engine
 from hybrid.engine.polish import Polisher
-from hybrid.extensions.heuristics import add_user_heuristics
+from hybrid.engine.rays import improving_ray
+from hybrid.extensions.heuristics import UserHeuristic
 from hybrid.flat.model import FlatModel, Number, Values
 from hybrid.modelling.result import Result
-from hybrid.ports.heuristic import run_due
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings
-from hybrid.running.monitor import Monitor
+from hybrid.running.assembly import assemble_engine
+from hybrid.running.driver import Driver
+from hybrid.running.monitor import Monitor, Tally
 from hybrid.running.tree_top import TreeTop
 
-_SLICE_EFFORT = 20_000
-_MOST_NODES_A_SLICE = 500
 SEGMENT_SIZE = 2**24
 
 
@@ -36,21 +36,20 @@ def run(
     with monitor.catching(signal.SIGINT), suppress(Halt):
         engine = monitored_engine(monitor, settings, top, monitor.poll)
         monitor.counts = engine
-        search = Search(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
+        driver = Driver(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
         try:
             engine.prepare(hint)
-            while not (engine.is_settled or search.finished or monitor.halted):
-                advance(engine, search)
-                monitor.raise_bound(open_bound(engine, search))
-                if not (search.finished or monitor.halted):
-                    between_slices(engine)
+            for _ in driver.slices(until=lambda: monitor.halted):
+                monitor.raise_bound(driver.bound())
+                if monitor.halted:
+                    break
                 if engine.proof is not None and engine.proof.size > SEGMENT_SIZE:
                     keep_segment(engine.proof.take_segment())
         finally:
             if engine.proof is not None:
                 keep_segment(engine.proof.take_segment())
-            engine.nodes = max(engine.nodes, 1)
-            monitor.raise_bound(open_bound(engine, search))
+            monitor.counts = Tally(max(engine.nodes, 1), engine.fails, engine.discrepancy, engine.root_bound)
+            monitor.raise_bound(driver.bound())
             monitor.stats.propagations = engine.store.propagations
             monitor.stats.lp_iterations = engine.relaxation.lp.iterations if engine.relaxation else 0
     return monitor.result(top.nodes())
@@ -58,50 +57,44 @@ def run(
 
 def monitored_engine(monitor: Monitor, settings: Settings, top: TreeTop, poll: Callable[[], float]) -> Engine:
     """An engine that keeps the monitor's limits, and runs the user's heuristics."""
-    engine = Engine(monitor.flat, settings, monitor.incumbent, poll)
-    engine.on_expanded, engine.stops_now = top.expanded, monitor.stops_now
-    if monitor.controls.node_limit is not None:
-        engine.node_limit = monitor.controls.node_limit - monitor.counts.nodes
-    add_user_heuristics(engine, monitor)
+    controls, engine = monitor.controls, assemble_engine(monitor.flat, settings, monitor.incumbent, poll)
+    engine.watch_tree(top.expanded)
+    engine.budget.stop_when(monitor.stops_now)
+    if controls.node_limit is not None:
+        engine.budget.allow_nodes(controls.node_limit - monitor.counts.nodes)
+    engine.add_heuristics(
+        [UserHeuristic(engine.primal, monitor.model, each) for each in controls.heuristics], first=True
+    )
     return engine
 
 
-def between_slices(engine: Engine) -> None:
-    run_due(engine)
-    engine.refresh_root_if_due()
+def follow_solutions(monitor: Monitor) -> None:
+    """Polish each solution, and end the run as unbounded at one with an improving ray."""
 
+    def test_for_ray() -> None:
+        values = monitor.incumbent.values
+        # A finite bound rules a ray out.
+        is_open = monitor.bound == monitor.counts.root_bound == -math.inf and not monitor.unbounded
+        if is_open and values is not None and improving_ray(monitor.flat, values, monitor.poll):
+            monitor.unbounded = monitor.halted = True
 
-def advance(engine: Engine, search: Search) -> None:
-    """Run one slice. Its length in nodes follows the effort that nodes have taken so far."""
-    effort_a_node = (engine.effort - engine.heuristic_effort) / max(engine.nodes - engine.light_nodes, 1)
-    search.run(int(min(max(_SLICE_EFFORT / max(effort_a_node, 1), 2), _MOST_NODES_A_SLICE)))
-
-
-def open_bound(engine: Engine, search: Search) -> float:
-    """The least objective that a solution within the cutoff can have."""
-    if engine.is_settled:
-        return settled_bound(engine)
-    return max(engine.root_bound, min(search.bound(), engine.unsettled_bound))
-
-
-def settled_bound(engine: Engine) -> float:
-    """The same, once the root is closed."""
-    return math.inf if engine.root_bound > engine.incumbent.cutoff else engine.unsettled_bound
+    monitor.incumbent.listeners.append(test_for_ray)
+    if not all(monitor.flat.integer):
+        monitor.incumbent.polish = Polisher(monitor.flat, monitor.poll)
 
 
 def leaves(flat: FlatModel, incumbent: Incumbent, strategy: DBS, seed: int) -> Iterator[Values]:
     """Every solution of a model without an objective, once, as the search comes to it."""
     settings = Settings(heuristics=False, edges=False, enumerating=True, seed=seed)
-    engine = Engine(flat, settings, incumbent, lambda: math.inf)
-    search = Search(engine, strategy, stop=lambda node: bool(engine.leaves))
-    polish = Polisher(flat, engine.poll)
+    engine = assemble_engine(flat, settings, incumbent, lambda: math.inf)
+    driver = Driver(engine, strategy, stop=lambda node: bool(engine.leaves))
+    polish = Polisher(flat, engine.budget.poll)
     # A variable that chooses among continuous alternatives is no function of the user's integers.
     may_repeat = engine.has_reals and any(flat.integer[flat.user_variables :])
     integers = [variable for variable in range(flat.user_variables) if flat.integer[variable]]
     seen: set[tuple[Number, ...]] = set()
-    while not (engine.is_settled or search.finished):
-        search.run()
-        for values in engine.leaves:
+    for _ in driver.slices(tree_only=True):
+        for values in engine.take_leaves():
             if may_repeat:
                 choice = tuple(values[variable] for variable in integers)
                 if choice in seen:
@@ -109,6 +102,5 @@ def leaves(flat: FlatModel, incumbent: Incumbent, strategy: DBS, seed: int) -> I
                 seen.add(choice)
             clean = polish(values) if engine.has_reals else values
             yield clean if clean is values or incumbent.is_solution(clean) else values
-        engine.leaves.clear()
     if engine.unsettled_bound < math.inf:
         raise ArithmeticError("solutions may be missing: an LP was too badly scaled to be solved or refuted")

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pyscipopt import SCIP_RESULT, Conshdlr
+import numpy as np
+from pyscipopt import SCIP_RESULT, Conshdlr, quicksum
 
 if TYPE_CHECKING:
     from hybrid.flat.model import Primitive
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import LazyRows
+    from hybrid.scip.translation import ScipModel
 
 
 class Faults:
@@ -33,7 +35,7 @@ class LazyHandler(Conshdlr):  # type: ignore[misc]
 
     separates = False
 
-    def __init__(self, translation: Translation, variables: Sequence[int]) -> None:
+    def __init__(self, translation: ScipModel, variables: Sequence[int]) -> None:
         self.scip, self.faults = translation.scip, translation.faults
         self.columns = [translation.column(variable) for variable in variables]
 
@@ -89,7 +91,7 @@ class LazyHandler(Conshdlr):  # type: ignore[misc]
 class EvaluatorHandler(LazyHandler):
     """Enforces constraints over integer variables by their evaluators and branching alone."""
 
-    def __init__(self, translation: Translation, constraints: Sequence[Primitive]) -> None:
+    def __init__(self, translation: ScipModel, constraints: Sequence[Primitive]) -> None:
         self.constraints = constraints
         self.variables = sorted({variable for constraint in constraints for variable in constraint.scope()})
         super().__init__(translation, self.variables)
@@ -121,4 +123,48 @@ class EvaluatorHandler(LazyHandler):
                     )
                     result = SCIP_RESULT.BRANCHED
                     break
+        return result
+
+
+class RowHandler(LazyHandler):
+    """Adds rows, each a limit on a sum of columns, as points are found to break them."""
+
+    separates = True
+
+    def __init__(self, translation: ScipModel, variables: Sequence[int], broken: LazyRows) -> None:
+        super().__init__(translation, variables)
+        self.broken = broken
+
+    def rows(self, solution: Any) -> list[tuple[list[Any], int]]:
+        found = self.broken(np.array(self.point(solution)))
+        return [([self.columns[place] for place in places], limit) for places, limit in found]
+
+    def accepts(self, solution: Any) -> bool:
+        return not self.rows(solution)
+
+    def enforce(self) -> int:
+        rows = self.rows(None)
+        for columns, limit in rows:
+            self.scip.addCons(quicksum(columns) <= limit, removable=True)
+        result: int = SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE
+        return result
+
+    def consenfops(self, *arguments: Any) -> dict[str, int]:
+        """Without an LP the point may break the listed rows, and then need break none of these: let SCIP branch."""
+        return self.conscheck(None, None)
+
+    def separate(self) -> int:
+        result: int = SCIP_RESULT.DIDNOTFIND
+        for columns, limit in self.rows(None):
+            row = self.scip.createEmptyRowUnspec("lazy", lhs=None, rhs=limit, local=False)
+            self.scip.cacheRowExtensions(row)
+            for column in columns:
+                self.scip.addVarToRow(row, column, 1.0)
+            self.scip.flushRowExtensions(row)
+            infeasible = self.scip.addCut(row)
+            self.scip.addPoolCut(row)
+            self.scip.releaseRow(row)
+            result = SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED
+            if infeasible:
+                break
         return result

@@ -15,7 +15,7 @@ from pyscipopt import SCIP_EVENTTYPE, Eventhdlr
 
 from hybrid.flat.model import FlatModel, Number, Values
 from hybrid.scip import trust
-from hybrid.scip.translation import Translation
+from hybrid.scip.translation import ScipModel
 
 _POLL_SECONDS = 0.05
 
@@ -164,7 +164,7 @@ class _Run:
     def attempt(self, *, strict: bool, optimise: bool) -> str:
         """Build a model, solve it, and return SCIP's status."""
         self.poll()
-        translation = Translation(self.flat, self.poll, strict=strict)
+        translation = ScipModel(self.flat, self.poll, strict=strict)
         scip, objective = translation.scip, self.flat.objective if optimise else None
         if objective is not None:
             # SCIP measures the gap on the objective that it sees, so only then is the constant worth adding.
@@ -204,7 +204,7 @@ class _Run:
         if optimise and self.cutoff is not None:
             scip.setObjlimit(min(max(self.cutoff + self.offset, -1e19), 1e20))
 
-    def optimize(self, translation: Translation) -> None:
+    def optimize(self, translation: ScipModel) -> None:
         """SCIP works on another thread, so that this one hears Ctrl-C and makes the caller's callbacks."""
         scip, faults = translation.scip, translation.faults
 
@@ -248,7 +248,7 @@ class _Run:
         is_whole = self.flat.objective.integral and math.isfinite(bound)
         return math.ceil(bound - min(1e-6 + 1e-9 * abs(bound), 0.5)) if is_whole else bound
 
-    def candidate(self, translation: Translation, solution: Any) -> Improvement:
+    def candidate(self, translation: ScipModel, solution: Any) -> Improvement:
         values, scip = translation.read(solution), translation.scip
         cost = 0 if self.flat.objective is None else self.flat.objective.total.at(values)
         seconds = time.perf_counter() - self.start
@@ -275,7 +275,7 @@ class _Run:
 class _Watcher(Eventhdlr):  # type: ignore[misc]
     """Passes on better solutions, and the progress that `stop` looks at."""
 
-    def __init__(self, run: _Run, translation: Translation) -> None:
+    def __init__(self, run: _Run, translation: ScipModel) -> None:
         self.run, self.translation = run, translation
         self.earlier_nodes = run.outcome.nodes
         self.optimising = run.flat.objective is not None and bool(translation.scip.getObjective().terms)

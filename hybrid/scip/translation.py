@@ -8,19 +8,20 @@ from typing import Any
 
 import pyscipopt
 
-from hybrid.constraints.routing.circuit.scip import Tour, add_tour, undirected_tours
 from hybrid.flat.forms import Form, Literal
 from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Number, Primitive
 from hybrid.kernel.linear.constraint import FlatLinear
-from hybrid.scip.handlers import EvaluatorHandler, Faults
+from hybrid.ports.constraint import constraints_of
+from hybrid.ports.translation import Encoding, LazyRows
+from hybrid.scip.handlers import EvaluatorHandler, Faults, RowHandler
 from hybrid.scip.trust import LOOSE, row_unit
 
 # SCIP takes 1e-6 for zero in a Boolean, and M times that must stay well below one.
 _LARGEST_BIG_M = 10**5
 
 
-class Translation:
-    """SCIP's model of a flat one.
+class ScipModel:
+    """SCIP's model of a flat one. Primitives see it as a `Translation`.
 
     Columns are made on first use, so a variable that is only looked up has indicators and nothing else.
 
@@ -41,16 +42,16 @@ class Translation:
         self._columns: dict[int, Any] = {}
         self._indicators: dict[int, dict[int, int]] = {}
         self._checked: list[Primitive] = []
-        self._tours: dict[Primitive, Tour] = {} if strict else undirected_tours(self)
-        for tour in self._tours.values():
-            self._indicators.update(zip(tour.successors, tour.arcs, strict=True))
-        for constraint in flat.constraints:
+        self.encodings: dict[Primitive, Encoding] = {}
+        for number, constraint in enumerate(() if strict else constraints_of(flat)):
+            if (encoding := constraint.scip_encoding(self, number)) is not None:
+                self.encodings[constraint] = encoding
+                self._indicators.update(encoding.indicators())
+        for constraint in constraints_of(flat):
             constraint.to_scip(self)
             if strict and all(flat.integer[variable] for variable in constraint.scope()):
                 self.check(constraint)
-        is_plain = all(
-            each.kind == "linear" and not getattr(each, "condition", None) for each in flat.constraints
-        )
+        is_plain = all(isinstance(each, FlatLinear) and not each.condition for each in flat.constraints)
         if not is_plain and not all(flat.integer):
             # With these on, SCIP 10's presolve has cut off the optimum of such models.
             self.scip.setParam("misc/allowstrongdualreds", False)
@@ -65,7 +66,6 @@ class Translation:
         return self.domains.add_variable(lower, upper, integer=integer)
 
     def one_of(self, count: int) -> list[Literal]:
-        """New literals, of which exactly one holds."""
         literals = [Literal(self.new_variable()) for _ in range(count)]
         self.require(Form.total(literal.form() for literal in literals), 1, 1)
         return literals
@@ -81,7 +81,6 @@ class Translation:
         return flat.values.get(variable) or range(int(flat.lower[variable]), int(flat.upper[variable]) + 1)
 
     def indicators(self, variable: int) -> dict[int, int]:
-        """For each value of a small domain, the Boolean variable that says whether it is taken."""
         if variable not in self._indicators:
             values = self.domain(variable)
             literals = self.one_of(len(values))
@@ -103,7 +102,6 @@ class Translation:
         upper: Number = math.inf,
         condition: Literal | None = None,
     ) -> None:
-        """`lower <= form <= upper`, if the condition holds."""
         shift = int(form.constant) if form.constant.denominator == 1 else float(form.constant)
         self.add_row(FlatLinear(form.real_sum(), lower - shift, upper - shift, condition))
 
@@ -124,21 +122,17 @@ class Translation:
                     sign * self.expression(row.total) <= sign * side, self.column(switch)
                 )
 
-    def add_circuit(self, circuit: Primitive) -> None:
-        """A tour through the successors in the circuit's scope."""
-        tour = self._tours.get(circuit)
-        if tour is None:
-            successors, count = circuit.scope(), len(circuit.scope())
-            arcs = []
-            for city, variable in enumerate(successors):
-                usable = {head: arc for head, arc in self.indicators(variable).items() if 0 <= head < count}
-                usable.pop(city, None)
-                arcs.append(usable)
-            tour = Tour(successors, arcs, directed=True)
-        add_tour(self, tour)
+    def require_sum(self, total: LinearSum, lower: Number, upper: Number, condition: Literal | None) -> None:
+        self.add_row(FlatLinear(total, lower, upper, condition))
+
+    def require_product(self, result: int, left: int, right: int) -> None:
+        product, first, second = map(self.column, (result, left, right))
+        self.scip.addCons(first * second - product == 0)
+
+    def require_lazily(self, variables: Sequence[int], broken: LazyRows) -> None:
+        RowHandler(self, variables, broken).install()
 
     def check(self, constraint: Primitive) -> None:
-        """Have SCIP branch until the constraint's evaluator is content. This is slow, but always applies."""
         self._checked.append(constraint)
 
     # Columns
@@ -177,8 +171,8 @@ class Translation:
             return bool(self.scip.getSolVal(solution, self._columns[variable]) > 0.5)
 
         found: dict[int, Number] = {}
-        for tour in self._tours.values():
-            found.update(tour.successor_values(taken))
+        for encoding in self.encodings.values():
+            found.update(encoding.decode(taken))
         flat = self.flat
         for variable, (low, high) in enumerate(zip(flat.lower, flat.upper, strict=True)):
             if variable in self._columns:
@@ -208,10 +202,8 @@ class Translation:
                 yield variable, value
             if int(value) in self._indicators.get(variable, ()):
                 yield self._indicators[variable][int(value)], 1
-        for tour in self._tours.values():
-            for city, variable in enumerate(tour.successors):
-                if 0 <= (head := int(hint.get(variable, -1))) < city and city in tour.arcs[head]:
-                    yield tour.arcs[head][city], 1
+        for encoding in self.encodings.values():
+            yield from ((boolean, 1) for boolean in encoding.encode(hint))
 
 
 def _divided(row: FlatLinear, unit: Number) -> FlatLinear:

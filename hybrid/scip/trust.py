@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from hybrid.base.exact import finite_size
 from hybrid.flat.model import FlatModel, LinearSum, Number, Values
 from hybrid.kernel.linear.constraint import FlatLinear
+from hybrid.kernel.product.constraint import FlatProduct
+from hybrid.ports.constraint import constraints_of
 
 LARGEST_NUMBER = 1e10
 """Beyond this, SCIP's relative tolerances span whole units."""
@@ -41,7 +43,7 @@ def doubt(flat: FlatModel) -> str | None:
     for constraint in flat.constraints:
         if isinstance(constraint, FlatLinear) and (reason := _row_doubt(flat, constraint, wide)):
             return reason
-        if constraint.kind == "product":
+        if isinstance(constraint, FlatProduct):
             reach = max(finite_size(flat.lower[v], flat.upper[v]) for v in constraint.scope())
             if reach > LARGEST_NUMBER:
                 return f"a product of size {float(reach):g}"
@@ -65,13 +67,13 @@ def _row_doubt(flat: FlatModel, row: FlatLinear, wide: set[int]) -> str | None:
 
 
 def _wide_integers(flat: FlatModel) -> set[int]:
-    """The integer variables that can be large. Time windows rescale theirs, and check them with the evaluator."""
+    """The integer variables that can be large. Those that a constraint rescales do not count."""
     wide = {
         variable
         for variable, (low, high) in enumerate(zip(flat.lower, flat.upper, strict=True))
         if flat.integer[variable] and low < high and max(-low, high) > _LARGEST_INTEGER
     }
-    return wide.difference(*(each.scope() for each in flat.constraints if each.kind == "time_windows"))
+    return wide.difference(*(each.scope() for each in constraints_of(flat) if each.rescales_for_scip))
 
 
 def solution_doubt(flat: FlatModel, values: Values) -> str | None:

@@ -3,29 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
 
 from branching import Node, Space
-
-if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
+from hybrid.ports.primal import ModelSpace, Primal
 
 
-class EngineSubproblem(ABC):
-    """A `branching.SubproblemSolver` that works on the engine's model and domains."""
+class ModelSubproblem(ABC):
+    """A `branching.SubproblemSolver` that works on a model and its domains."""
 
     def solve(self, space: Space, node: Node) -> bool:
-        from hybrid.engine.engine import Engine
-
-        if not isinstance(space, Engine):
+        if not isinstance(space, ModelSpace):
             raise TypeError(f"{type(self).__name__} needs a model: pass the strategy to hybrid.solve")
-        # Solutions found here are credited to the subproblem's discrepancy.
-        space.discrepancy = node.discrepancy
-        try:
-            return self.search(space, node)
-        finally:
-            space.discrepancy = None
+        with space.primal.budget.crediting(node.discrepancy):
+            return self.search(space.primal, node)
 
     @abstractmethod
-    def search(self, engine: Engine, node: Node) -> bool:
-        """Offer the engine what is found in the node just entered. True only if nothing better is left."""
+    def search(self, primal: Primal, node: Node) -> bool:
+        """Offer what is found in the node just entered. True only if nothing better is left."""

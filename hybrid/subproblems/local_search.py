@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from branching import Decision, Node
 from branching.checks import check_count, check_plugin
 from branching.storage import storable
-from hybrid.subproblems.base import EngineSubproblem
-
-if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
+from hybrid.ports.primal import Primal, Sandbox
+from hybrid.subproblems.base import ModelSubproblem
 
 
 @storable
 @dataclass(frozen=True, kw_only=True)
-class LocalSearch(EngineSubproblem):
+class LocalSearch(ModelSubproblem):
     """A descent that never proves a subproblem empty, so a result is optimal only if its bound says so.
 
     A short dive looks for a first solution. Each move then frees a few variables, gives the others the values
@@ -44,44 +41,44 @@ class LocalSearch(EngineSubproblem):
         if self.neighbourhood is not None:
             check_plugin("neighbourhood", self.neighbourhood, "__call__")
 
-    def search(self, engine: Engine, node: Node) -> bool:
-        with engine.aside():
-            self._dive(engine)
+    def search(self, primal: Primal, node: Node) -> bool:
+        with primal.aside() as sandbox:
+            self._dive(primal, sandbox)
         idle = 0
-        while idle < self.patience and node.bound <= engine.cutoff and engine.incumbent.values is not None:
-            idle = 0 if self._move(engine, tuple(engine.incumbent.values)) else idle + 1
+        while idle < self.patience and node.bound <= primal.cutoff and primal.best is not None:
+            idle = 0 if self._move(primal, tuple(primal.best)) else idle + 1
         return False
 
-    def _move(self, engine: Engine, best: Sequence[float]) -> bool:
-        store = engine.store
-        variables = engine.random.permutation(engine.unfixed()).tolist()
-        free = set(self.neighbourhood(best, engine.random) if self.neighbourhood else variables[: self.size])
-        with engine.aside():
-            if not engine.propagate():
+    def _move(self, primal: Primal, best: Sequence[float]) -> bool:
+        random = primal.budget.random
+        with primal.aside() as sandbox:
+            store, variables = sandbox.store, random.permutation(sandbox.unfixed()).tolist()
+            free = set(self.neighbourhood(best, random) if self.neighbourhood else variables[: self.size])
+            if not sandbox.propagate():
                 return False
             for variable in variables:
                 if variable not in free and store.contains(variable, int(best[variable])):
-                    engine.poll()
+                    primal.budget.poll()
                     store.push()
-                    if not (store.assign(variable, int(best[variable])) and engine.propagate()):
+                    if not (store.assign(variable, int(best[variable])) and sandbox.propagate()):
                         store.pop_to(store.level - 1)
-            return self._dive(engine)
+            return self._dive(primal, sandbox)
 
-    def _dive(self, engine: Engine) -> bool:
+    def _dive(self, primal: Primal, sandbox: Sandbox) -> bool:
         """Depth-first search on propagation alone, up to the first better solution or the limit on fails."""
-        store = engine.store
+        store = sandbox.store
         stack: list[tuple[int, Decision | None]] = [(store.level, None)]
         fails = 0
         while stack and fails < self.fails:
-            engine.poll()
+            primal.budget.poll()
             level, decision = stack.pop()
             store.pop_to(level)
             store.push()
-            if not (engine.apply(decision) and engine.propagate()):
+            if not (sandbox.apply(decision) and sandbox.propagate()):
                 fails += 1
-            elif engine.unfixed():
-                stack.extend((store.level, part) for part in reversed(engine.domain_brancher.split()))
-            elif engine.complete({}):
+            elif sandbox.unfixed():
+                stack.extend((store.level, part) for part in reversed(sandbox.split()))
+            elif primal.complete({}):
                 return True
             else:
                 fails += 1

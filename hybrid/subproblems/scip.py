@@ -5,24 +5,21 @@ from __future__ import annotations
 import math
 import warnings
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from branching import Node
 from branching.checks import check_count, check_tolerance
 from branching.storage import storable
-from hybrid.cp.store import UNBOUNDED
-from hybrid.flat.model import FlatModel
-from hybrid.subproblems.base import EngineSubproblem
-
-if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
+from hybrid.cp.store import UNBOUNDED, Store
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel
+from hybrid.ports.primal import Primal
+from hybrid.subproblems.base import ModelSubproblem
 
 _GRACE_SECONDS = 0.1
 
 
 @storable
 @dataclass(frozen=True, kw_only=True)
-class ScipSubproblem(EngineSubproblem):
+class ScipSubproblem(ModelSubproblem):
     """Hands each subproblem to SCIP. Its solutions are checked, but its word that none is better is trusted.
 
     On numbers that SCIP's tolerances cannot bear, that word is not taken, and the search is left incomplete.
@@ -41,26 +38,28 @@ class ScipSubproblem(EngineSubproblem):
         if self.node_limit is not None:
             object.__setattr__(self, "node_limit", check_count("node_limit", self.node_limit, 0))
 
-    def search(self, engine: Engine, node: Node) -> bool:
+    def search(self, primal: Primal, node: Node) -> bool:
         from hybrid.scip import solve_with_scip
 
-        objective = engine.model.objective
+        objective = primal.model.objective
         # SCIP looks strictly below its cutoff, and ours is the last value of interest.
-        cutoff = engine.cutoff + 0.5 if objective is not None and objective.integral else engine.cutoff
+        cutoff = primal.cutoff + 0.5 if objective is not None and objective.integral else primal.cutoff
         # SCIP hears no interrupt within an LP. Its own limit comes after ours, so that the node stays open.
-        seconds = engine.poll() + _GRACE_SECONDS
+        seconds = primal.budget.poll() + _GRACE_SECONDS
+        with primal.aside() as sandbox:
+            model = restricted_model(primal.model, sandbox.store)
         outcome = solve_with_scip(
-            restricted_model(engine),
+            model,
             time_limit=seconds if self.time_limit is None else min(self.time_limit, seconds),
             node_limit=self.node_limit,
-            seed=engine.settings.seed,
+            seed=primal.settings.seed,
             cutoff=cutoff if math.isfinite(cutoff) else None,
-            on_solution=lambda found: engine.offer(found.values),
-            stop=lambda _: engine.poll() <= 0,
-            accepts=engine.incumbent.is_solution,
+            on_solution=lambda found: primal.offer(found.values),
+            stop=lambda _: primal.budget.poll() <= 0,
+            accepts=primal.is_solution,
         )
         if outcome.values is not None:
-            engine.offer(outcome.values)
+            primal.offer(outcome.values)
         if outcome.interrupted:
             raise KeyboardInterrupt
         if outcome.status in ("optimal", "infeasible"):
@@ -71,23 +70,22 @@ class ScipSubproblem(EngineSubproblem):
                 "Rescale the model, or use the default subproblem solver",
                 stacklevel=1,
             )
-        engine.poll()
+        primal.budget.poll()
         node.bound = max(node.bound, outcome.bound)
         return False
 
 
-def restricted_model(engine: Engine) -> FlatModel:
+def restricted_model(model: FlatModel, store: Store) -> FlatModel:
     """The model with the current integer domains. Holes in a large domain are left out, which loses nothing."""
-    model, store = engine.model, engine.store
     lower, upper, values = list(model.lower), list(model.upper), dict(model.values)
     for variable in range(store.count):
         if not model.integer[variable]:
             continue
-        low, high = engine.minimum(variable), engine.maximum(variable)
+        low, high = int(store.lower[variable]), int(store.upper[variable])
         lower[variable] = low if low > -UNBOUNDED else -math.inf
         upper[variable] = high if high < UNBOUNDED else math.inf
-        if engine.size(variable) == high - low + 1:
+        if store.size[variable] == high - low + 1:
             values.pop(variable, None)
-        elif engine.is_small(variable) or variable in values:
-            values[variable] = engine.values(variable)
+        elif store.size[variable] <= SMALL_DOMAIN or variable in values:
+            values[variable] = store.values(variable)
     return replace(model, lower=lower, upper=upper, values=values)

@@ -3,9 +3,9 @@ import json
 import random
 
 import pytest
-from hybrid.constraints.registry import PRIMITIVES
 
 import hybrid
+from hybrid.constraints.registry import PRIMITIVES
 from hybrid.modelling.flatten import flatten
 from hybrid.serial import model_from_data, model_to_data
 from tests.support.harness import posted

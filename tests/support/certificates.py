@@ -7,10 +7,10 @@ import random
 from fractions import Fraction
 
 import numpy as np
-from hybrid.constraints.registry import PRIMITIVES
 
 import dbs_check
 import hybrid
+from hybrid.constraints.registry import PRIMITIVES
 
 
 def read(path):

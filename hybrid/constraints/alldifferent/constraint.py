@@ -14,14 +14,16 @@ from hybrid.constraints.alldifferent.propagator import FixedTerms, WordMatching
 from hybrid.constraints.alldifferent.wide import SparseMatching, WideMatching
 from hybrid.constraints.base import Global
 from hybrid.cp.store import Store
+from hybrid.flat import records
 from hybrid.flat.forms import Form
-from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Lookup, Primitive, Slope, Values
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Lookup, Slope, Values
 from hybrid.modelling.expressions import All, Constraint
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.lp.relaxation import Relaxation
     from hybrid.modelling.flatten import Flattener
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 _ONE = np.ones(1, np.int64)
 
@@ -40,10 +42,12 @@ class AllDifferent(Global):
         return All(first != second for first, second in combinations(self.expressions, 2))
 
 
-class FlatAllDifferent(Primitive):
+class FlatAllDifferent(FlatConstraint):
     """The terms `variables[i] + offsets[i]` all differ. Offsets default to zero."""
 
     kind = "alldifferent"
+    certifiable = True
+    certified_rules = ("alldifferent",)
 
     def __init__(self, variables: Sequence[int], offsets: Sequence[int] | None = None) -> None:
         self.variables = tuple(map(int, variables))
@@ -123,7 +127,7 @@ class FlatAllDifferent(Primitive):
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> Self:
-        return cls(data["variables"], data["offsets"])
+        return cls(*records.offsets_from_data(data))
 
 
 def _domain(model: FlatModel, variable: int) -> Sequence[int]:

@@ -15,16 +15,17 @@ from hybrid.constraints.cumulative.overload import MOST_TASKS, Overload
 from hybrid.constraints.cumulative.propagator import TimeTable
 from hybrid.flat import records
 from hybrid.flat.forms import Form
-from hybrid.flat.model import Primitive, Values
+from hybrid.flat.model import Values
 from hybrid.modelling import expressions as logic
 from hybrid.modelling import rows
 from hybrid.modelling.expressions import Expression, Operand, as_expression, expression_list
 from hybrid.modelling.expressions.arguments import check_aligned
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.modelling.flatten import Flattener
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 MOST_ORDERED_PAIRS = 2000
 """Up to this many pairs of tasks that cannot overlap get a Boolean for their order."""
@@ -115,10 +116,11 @@ class NoOverlap(Cumulative):
 
 
 @dataclass(slots=True, eq=False)
-class FlatCumulative(Primitive):
+class FlatCumulative(FlatConstraint):
     """`Cumulative` over variables, of which only the starts may be negative."""
 
     kind = "cumulative"
+    certifiable = True
     starts: list[int]
     durations: list[int]
     demands: list[int]

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Self
 from hybrid.base.errors import ModelError
 from hybrid.constraints.base import Global
 from hybrid.constraints.custom.propagator import CustomPropagator, Domain
-from hybrid.flat.model import Primitive, Values
+from hybrid.flat.model import Values
 from hybrid.modelling.expressions.arguments import is_unordered
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
@@ -45,7 +46,7 @@ class CustomConstraint(Global):
 
 
 @dataclass(slots=True, eq=False)
-class FlatCustom(Primitive):
+class FlatCustom(FlatConstraint):
     """A custom constraint over terms, each a variable and an offset."""
 
     kind = "custom"
@@ -60,6 +61,9 @@ class FlatCustom(Primitive):
 
     def post(self, store: Store) -> None:
         CustomPropagator(store, self.rule, self.terms)
+
+    def code_signature(self) -> tuple[str, Any]:
+        return type(self.rule).__name__, self.terms
 
     def to_data(self) -> dict[str, Any]:
         name = type(self.rule).__name__

@@ -14,16 +14,17 @@ from hybrid.constraints.base import Constraint, Global
 from hybrid.constraints.inverse.propagator import Channel
 from hybrid.flat import records
 from hybrid.flat.forms import Form
-from hybrid.flat.model import LinearSum, Lookup, Primitive, Values
+from hybrid.flat.model import LinearSum, Lookup, Values
 from hybrid.modelling.expressions import All
 from hybrid.modelling.expressions.arguments import permutation_list
 from hybrid.modelling.functions.element import Element
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.lp.relaxation import Relaxation
     from hybrid.modelling.flatten import Flattener
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 _ONE, _MINUS_ONE = np.array([[1], [-1]], np.int64)
 
@@ -60,10 +61,11 @@ class Inverse(Global):
 
 
 @dataclass(slots=True, eq=False)
-class FlatInverse(Primitive):
+class FlatInverse(FlatConstraint):
     """The terms `variables[k] + offsets[k]` are a permutation of 0 to n - 1, and then its inverse."""
 
     kind = "inverse"
+    certifiable = True
     variables: list[int]
     offsets: list[int]
 
@@ -109,7 +111,7 @@ class FlatInverse(Primitive):
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> Self:
-        variables, offsets = records.integers(data["variables"]), records.integers(data["offsets"])
-        if len(variables) != len(offsets) or len(variables) % 2:
-            raise ValueError("an inverse needs two halves of one length, and an offset for each variable")
+        variables, offsets = records.offsets_from_data(data)
+        if len(variables) % 2:
+            raise ValueError("an inverse needs two halves of one length")
         return cls(variables, offsets)

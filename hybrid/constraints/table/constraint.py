@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hybrid.base.exact import whole
+from hybrid.base.errors import ModelError
+from hybrid.base.exact import decimal_table, whole
 from hybrid.constraints.base import Constraint, Global
 from hybrid.flat.forms import Form
 from hybrid.flat.model import SMALL_DOMAIN, Lookup
-from hybrid.kernel.table.constraint import FlatTable, integer_rows
+from hybrid.kernel.table.constraint import FlatTable
 from hybrid.modelling import expressions as logic
 from hybrid.modelling.expressions.arguments import check_labels, check_ordered, expression_list, unlabelled
 from hybrid.modelling.rows import post
@@ -28,7 +29,7 @@ class Table(Global):
         super().__init__(expression_list(expressions, ordered="Table's expressions"))
         if hasattr(rows, "columns") and hasattr(expressions, "axes"):
             check_labels("Table", rows.columns, expressions.axes[-1])
-        self.rows = integer_rows(unlabelled(rows), len(self.expressions))
+        self.rows = _integer_rows(unlabelled(rows), len(self.expressions))
 
     def test(self, values: list[int]) -> bool:
         return bool((self.rows == np.array(values, np.int64)).all(axis=1).any())
@@ -67,3 +68,13 @@ def _integer_row(row: Iterable[int]) -> list[int]:
         raise TypeError(f"a row of a Table must list its values in order, and not be a {type(row).__name__}")
     check_ordered(row, "a Table's row")
     return [whole(value, "a value in a Table") for value in row]
+
+
+def _integer_rows(rows: Iterable[Iterable[int]], width: int) -> Ints:
+    if isinstance(rows, np.ndarray) and rows.dtype.kind in "biu" and rows.shape[1:] == (width,):
+        return decimal_table(rows)[0]
+    listed = [_integer_row(row) for row in rows]
+    for row in listed:
+        if len(row) != width:
+            raise ModelError(f"Table has {width} expressions, but the row {row} has {len(row)} values")
+    return np.array(listed, np.int64).reshape(len(listed), width)

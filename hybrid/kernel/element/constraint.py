@@ -11,22 +11,24 @@ import numpy as np
 
 from hybrid.flat import records
 from hybrid.flat.forms import Form
-from hybrid.flat.model import LinearSum, Lookup, Primitive, Slope, Values
+from hybrid.flat.model import LinearSum, Lookup, Slope, Values
 from hybrid.kernel.element.propagator import VariableElement
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.lp.relaxation import Relaxation
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 _ONE = np.ones(1, np.int64)
 
 
 @dataclass(slots=True, eq=False)
-class FlatElement(Primitive):
+class FlatElement(FlatConstraint):
     """`result == variables[index - first]`, and the index is within range; all integers."""
 
     kind = "element"
+    certifiable = True
     result: int
     index: int
     first: int

@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING, Any, Self
 
 from hybrid.flat import records
 from hybrid.flat.forms import Form
-from hybrid.flat.model import Primitive, Slope, Values
+from hybrid.flat.model import Slope, Values
 from hybrid.kernel.extremum.propagator import Extremum
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 
 @dataclass(slots=True, eq=False)
-class FlatExtremum(Primitive):
+class FlatExtremum(FlatConstraint):
     """`result` is the greatest (sign 1) or least (sign -1) of the integers `variables[k] + offsets[k]`."""
 
     kind = "extremum"
+    certifiable = True
     result: int
     variables: list[int]
     offsets: list[int]
@@ -60,7 +62,7 @@ class FlatExtremum(Primitive):
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> Self:
-        variables, offsets = records.integers(data["variables"]), records.integers(data["offsets"])
-        if not variables or len(variables) != len(offsets) or data["sign"] not in (1, -1):
-            raise ValueError("an extremum needs variables, an offset for each, and a sign")
+        variables, offsets = records.offsets_from_data(data)
+        if not variables or data["sign"] not in (1, -1):
+            raise ValueError("an extremum needs variables and a sign")
         return cls(records.integer(data["result"]), variables, offsets, records.integer(data["sign"]))

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, Self
 from hybrid.base.exact import Value, plain, tolerance
 from hybrid.flat import records
 from hybrid.flat.forms import Form, Literal, exact_bound
-from hybrid.flat.model import FlatModel, LinearSum, Number, Primitive, Slope, Values
+from hybrid.flat.model import FlatModel, LinearSum, Lookup, Number, Slope, Values
 from hybrid.kernel.linear.propagator import post_row
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.lp.relaxation import Relaxation
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 _MOST_CANCELLED = 1e8
 """Terms that cancel earn a tolerance only up to this size, or huge values could buy any."""
@@ -26,10 +27,12 @@ LARGEST_BIG_M = 10**7
 
 
 @dataclass(slots=True, eq=False)
-class FlatLinear(Primitive):
+class FlatLinear(FlatConstraint):
     """`lower <= total <= upper`, if the condition holds. A float stands for its shortest decimal form."""
 
     kind = "linear"
+    certifiable = lp_is_exact = is_row = True
+    certified_rules = ("linear", "indicator")
     total: LinearSum
     lower: Number
     upper: Number
@@ -61,6 +64,9 @@ class FlatLinear(Primitive):
 
     def post(self, store: Store) -> None:
         post_row(store, self.total, self.lower, self.upper, self.condition)
+
+    def lookups(self) -> Sequence[Lookup]:
+        return self.total.lookups
 
     def relax(self, relaxation: Relaxation, number: int) -> None:
         if self.condition is None:
@@ -95,7 +101,12 @@ class FlatLinear(Primitive):
         return FlatLinear(total, -math.inf, side) if sign > 0 else FlatLinear(total, side, math.inf)
 
     def to_scip(self, translation: Translation) -> None:
-        translation.add_row(self)
+        translation.require_sum(self.total, self.lower, self.upper, self.condition)
+
+    def check_stored(self, model: FlatModel) -> None:
+        records.check_variables(model, self.scope(), integral=False)
+        records.check_sum(model, self.total)
+        records.check_condition(model, self.condition)
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING, Any, Self
 
 from hybrid.flat import records
 from hybrid.flat.forms import Form, Literal
-from hybrid.flat.model import Primitive, Slope, Values
+from hybrid.flat.model import FlatModel, Slope, Values
 from hybrid.kernel.not_equal.propagator import NotEqual
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 
 @dataclass(slots=True, eq=False)
-class FlatNotEqual(Primitive):
+class FlatNotEqual(FlatConstraint):
     """The sum of coefficients times distinct integer variables is not `value`, if the condition holds."""
 
     kind = "not_equal"
+    certifiable = True
     variables: list[int]
     coefficients: list[int]
     value: int
@@ -53,6 +55,10 @@ class FlatNotEqual(Primitive):
         )
         translation.require(total, upper=-1, condition=below)
         translation.require(total, lower=1, condition=above)
+
+    def check_stored(self, model: FlatModel) -> None:
+        records.check_variables(model, self.scope(), integral=True)
+        records.check_condition(model, self.condition)
 
     def to_data(self) -> dict[str, Any]:
         return {

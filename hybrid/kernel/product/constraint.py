@@ -7,19 +7,21 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from hybrid.flat import records
-from hybrid.flat.model import Primitive, Slope, Values
+from hybrid.flat.model import Slope, Values
 from hybrid.kernel.product.propagator import Multiply
+from hybrid.ports.constraint import FlatConstraint
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 
 @dataclass(slots=True, eq=False)
-class FlatProduct(Primitive):
+class FlatProduct(FlatConstraint):
     """`result == left * right`; all integers."""
 
     kind = "product"
+    certifiable = True
     result: int
     left: int
     right: int
@@ -38,8 +40,7 @@ class FlatProduct(Primitive):
         Multiply(store, self.result, self.left, self.right)
 
     def to_scip(self, translation: Translation) -> None:
-        result, left, right = map(translation.column, self.scope())
-        translation.scip.addCons(left * right - result == 0)
+        translation.require_product(self.result, self.left, self.right)
 
     def to_data(self) -> dict[str, Any]:
         return {"result": self.result, "left": self.left, "right": self.right}

@@ -5,45 +5,36 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from hybrid.base.errors import ModelError
-from hybrid.base.exact import decimal_table
+from hybrid.base.exact import LARGEST
 from hybrid.flat import records
 from hybrid.flat.forms import Form
-from hybrid.flat.model import LinearSum, Lookup, Primitive, Values
+from hybrid.flat.model import LinearSum, Lookup, Values
 from hybrid.kernel.table.propagator import CompactTable
+from hybrid.ports.constraint import FlatConstraint
 from relaxations.arrays import Ints
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
     from hybrid.lp.relaxation import Relaxation
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 _MOST_ROWS = 32
 """A table that would take more LP rows is left to propagation."""
 
 
-def integer_rows(rows: Iterable[Iterable[int]], width: int) -> Ints:
-    if isinstance(rows, np.ndarray) and rows.dtype.kind in "biu" and rows.shape[1:] == (width,):
-        return decimal_table(rows)[0]
-    listed = [_integer_row(row) for row in rows]
-    for row in listed:
-        if len(row) != width:
-            raise ModelError(f"Table has {width} expressions, but the row {row} has {len(row)} values")
-    return np.array(listed, np.int64).reshape(len(listed), width)
-
-
 @dataclass(eq=False)
-class FlatTable(Primitive):
+class FlatTable(FlatConstraint):
     """The variables equal one of the rows."""
 
     kind = "table"
+    certifiable = True
     variables: list[int]
     rows: Ints
 
@@ -101,6 +92,9 @@ class FlatTable(Primitive):
         variables = records.integers(data["variables"])
         if not variables:
             raise ValueError("a table needs variables")
-        return cls(
-            variables, integer_rows(map(records.integers, records.items(data["rows"])), len(variables))
+        rows = [records.integers(row) for row in records.items(data["rows"])]
+        records.expect(
+            all(len(row) == len(variables) for row in rows), "a row needs a value for each variable"
         )
+        records.expect(all(abs(value) <= LARGEST for row in rows for value in row), "a value is beyond 2**53")
+        return cls(variables, np.array(rows, np.int64).reshape(len(rows), len(variables)))

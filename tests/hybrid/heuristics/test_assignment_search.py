@@ -18,7 +18,7 @@ def first_attempts(model):
     flat = flatten(model)
     engine = Engine(flat, Settings(heuristics=False), Incumbent(flat, model.holds), lambda: math.inf)
     assert engine.propagate()
-    search = AssignmentSearch(engine, engine.relaxation)
+    search = AssignmentSearch(engine.primal, engine.relaxation)
     search.start()
     return search, engine
 

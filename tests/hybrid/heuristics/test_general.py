@@ -1,6 +1,7 @@
 """Each general heuristic on its own, at the root of models whose optimum SCIP knows."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
 from hybrid.modelling.flatten import flatten
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings
+from hybrid.running.assembly import assemble_engine
 from hybrid.running.restriction import RestrictedSearch
 from problems import gap
 
@@ -41,6 +43,10 @@ def prepared(model):
     return engine
 
 
+def nest(engine):
+    return partial(RestrictedSearch, engine, assemble_engine)
+
+
 def domains(engine):
     return [engine.store.values(variable) for variable in np.flatnonzero(engine.model.integer).tolist()]
 
@@ -52,10 +58,10 @@ def test_a_restricted_search_finds_the_best_within_its_domains(build, seed):
     engine = prepared(model)
     integers = [variable for variable in model.variables if variable.integer]
     fixed = {variable: variable.index % (variable.upper + 1) for variable in integers[:4]}
-    with engine.aside():
+    with engine.primal.aside() as sandbox:
         for variable, value in fixed.items():
-            engine.store.assign(variable.index, value)
-        search = RestrictedSearch(engine)
+            sandbox.store.assign(variable.index, value)
+        search = nest(engine)(sandbox)
     while not search.finished:
         search.run(1000)
     model.add(variable == value for variable, value in fixed.items())
@@ -68,7 +74,7 @@ def test_a_heuristic_finds_a_good_solution_and_proves_nothing(kind, build):
     model = build(0)
     engine = prepared(model)
     before = domains(engine), engine.root_bound, engine.nodes
-    heuristic = kind(engine)
+    heuristic = Diving(engine.primal) if kind is Diving else Decomposition(engine.primal, nest(engine))
     for _ in range(5):
         heuristic.run(20_000)
     assert (domains(engine), engine.root_bound, engine.nodes) == before
@@ -84,7 +90,7 @@ def test_neighbourhood_search_mends_the_worst_solution():
     assert engine.complete(dict.fromkeys(range(12), 1))
     optimum = hybrid.solve(model, solver="scip").objective
     assert engine.objective > 1.3 * optimum
-    NeighbourhoodSearch(engine).run(200_000)
+    NeighbourhoodSearch(engine.primal, nest(engine)).run(200_000)
     assert engine.objective <= 1.02 * optimum
 
 

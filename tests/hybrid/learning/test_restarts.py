@@ -40,8 +40,8 @@ def restarts_alone(model, **settings):
     flat = flatten(model)
     settings = Settings(heuristics=False, relaxation="none", **settings)
     engine = Engine(flat, settings, Incumbent(flat), lambda: math.inf)
-    heuristic = restarts.Restarts(engine)
-    engine.heuristics.append(heuristic)
+    heuristic = restarts.Restarts(engine.dual)
+    engine.add_heuristics([heuristic])
     engine.prepare()
     return engine, heuristic
 

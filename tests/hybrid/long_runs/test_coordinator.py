@@ -10,7 +10,7 @@ import pytest
 import branching
 import hybrid
 from hybrid.long_runs import coordinator, pacing, run, worker
-from hybrid.running import run as engine_run
+from hybrid.running import driver
 from tests.support.long_runs import assert_certified, endless, market_split, tour_with_tolls
 from tests.support.random_models import random_model
 
@@ -62,7 +62,7 @@ def pool(monkeypatch):
     monkeypatch.setattr(run, "LocalPool", lambda count: pool)
     monkeypatch.setattr(run, "_ALONE_SECONDS", -1)
     monkeypatch.setattr(run.LongRun, "_attend_workers", twice(run.LongRun._attend_workers))
-    monkeypatch.setattr(engine_run, "_MOST_NODES_A_SLICE", 1)
+    monkeypatch.setattr(driver, "_MOST_NODES_A_SLICE", 1)
     monkeypatch.setattr(pacing, "_full_slice", lambda workers: 0.002)
     monkeypatch.setattr(coordinator, "_TICK_SECONDS", 0.001)
     return pool

@@ -5,7 +5,6 @@ import itertools
 import random
 
 import pytest
-from hybrid.constraints.registry import PRIMITIVES
 
 import branching
 import dbs_check
@@ -14,13 +13,13 @@ import problems
 from dbs_check.cuts import CUTS
 from dbs_check.model import KINDS
 from dbs_check.rows import RULES
-from hybrid.engine.engine import Engine
-from hybrid.lp.rows import CERTIFIED_RULES, Row
+from hybrid.constraints.registry import PRIMITIVES
+from hybrid.lp.rows import GENERAL_RULES, Row
 from hybrid.modelling.flatten import flatten
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings
 from hybrid.proof import Logger, assemble
-from hybrid.proof.certificate import CERTIFIED_KINDS
+from hybrid.running.assembly import assemble_engine
 from problems.latin import LatinSquare
 from tests.support import certificates
 from tests.support.certificates import certify, read, rules_in
@@ -43,8 +42,8 @@ def path(tmp_path):
 
 
 def test_the_checker_has_a_rule_for_everything_that_the_solver_may_use():
-    assert set(KINDS) == CERTIFIED_KINDS == set(PRIMITIVES)
-    assert {*RULES, *CUTS} == CERTIFIED_RULES
+    assert set(KINDS) == {kind for kind, each in PRIMITIVES.items() if each.certifiable} == set(PRIMITIVES)
+    assert {*RULES, *CUTS} == GENERAL_RULES.union(*(each.certified_rules for each in PRIMITIVES.values()))
 
 
 @pytest.mark.parametrize("name", STRATEGIES)
@@ -213,7 +212,7 @@ def test_segments_stand_alone(path):
         flat = flatten(model)
         incumbent = Incumbent(flat)
         settings = Settings(certifying=True, heuristics=False, edges=False, relaxation="assignment")
-        engine = Engine(flat, settings, incumbent, lambda: float("inf"))
+        engine = assemble_engine(flat, settings, incumbent, lambda: float("inf"))
         engine.prepare()
         assert engine.proof.take_segment()
         search, segments = branching.Search(engine, branching.strategy("lds")), []
@@ -228,7 +227,7 @@ def test_segments_stand_alone(path):
 def test_a_row_without_a_rule_stays_out_of_the_lp():
     flat = flatten(certificates.knapsacks(1, 5))
     for certifying in (False, True):
-        engine = Engine(flat, Settings(certifying=certifying), Incumbent(flat), lambda: float("inf"))
+        engine = assemble_engine(flat, Settings(certifying=certifying), Incumbent(flat), lambda: float("inf"))
         engine.relaxation.add_row(Row([0], [1.0], 0, 0, ("intuition",)))
         assert engine.relaxation.has_queue != certifying
 

@@ -12,14 +12,14 @@ from relaxations.arrays import Floats, Indices
 from relaxations.assignment import Assignment
 
 _LARGEST_ASSIGNMENT = 1500
-"""Up to this many cities, the assignment relaxation is quick enough to guide a directed tour."""
+"""Up to this many cities, the assignment relaxation is quick enough to rank a directed tour's arcs."""
 
 
 class ArcCosts:
     """Attributes:
     matrix: Each arc's share of the objective; `forbidden`, which no tour's cost reaches, where there is none.
-    guide: Costs that rank tours alike, and arcs better: for directed tours, the assignment's reduced costs.
-    neighbours: For each city, the heads of its best arcs by `guide`, best first.
+    ranking: Costs that rank tours alike, and arcs better: for directed tours, the assignment's reduced costs.
+    neighbours: For each city, the heads of its best arcs by `ranking`, best first.
     assignment: The assignment relaxation's successors, where that was solved.
     """
 
@@ -42,11 +42,11 @@ class ArcCosts:
                 largest = max(largest, np.abs(self.matrix[city]).max())
         self.forbidden = 2.0 * count * (largest or 1.0)
         self.matrix[~allowed_arcs(model, successors)] = self.forbidden
-        self.guide = self.matrix
+        self.ranking = self.matrix
         self.assignment: Indices | None = None
         if not symmetric and count <= _LARGEST_ASSIGNMENT:
             self._solve_assignment(poll)
-        self.neighbours = nearest(self.guide, min(10, count - 1), poll)
+        self.neighbours = nearest(self.ranking, min(10, count - 1), poll)
 
     def _solve_assignment(self, poll: Callable[[], object]) -> None:
         assignment = Assignment(self.matrix)
@@ -54,7 +54,7 @@ class ArcCosts:
             poll()
             assignment.augment(city)
         self.assignment = np.array(assignment.column_of, np.int32)
-        self.guide = (
+        self.ranking = (
             self.matrix - np.asarray(assignment.row_prices)[:, None] - np.asarray(assignment.column_prices)
         )
 

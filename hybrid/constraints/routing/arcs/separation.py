@@ -41,7 +41,7 @@ class TourSeparator:
             cuts += violated
             if len(cuts) < self.limit // 4 or (depth == 0 and len(cuts) < self.limit):
                 cuts += self._find_combs(support, tight, _NODE_TRIES if depth else _ROOT_TRIES)
-        self.tour.relaxation.lp.effort += 200 + 4 * self.tour.count
+        self.tour.relaxation.charge(200 + 4 * self.tour.count)
         distinct = {cut.key: self.pool.setdefault(cut.key, cut) for cut in cuts}
         if distinct:
             self.tour.add_cuts(list(distinct.values()))

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hybrid.flat.model import FlatModel, LinearSum, Lookup
+from hybrid.kernel.linear.constraint import FlatLinear
 
 
 def is_symmetric(model: FlatModel, number: int) -> bool:
@@ -18,10 +19,9 @@ def is_symmetric(model: FlatModel, number: int) -> bool:
     sums = [model.objective.total] if model.objective else []
     for other, constraint in enumerate(model.constraints):
         if other != number and any(variable in city_of for variable in constraint.scope()):
-            total = getattr(constraint, "total", None)
-            if constraint.kind != "linear" or total is None or getattr(constraint, "condition", None):
+            if not isinstance(constraint, FlatLinear) or constraint.condition:
                 return False
-            sums.append(total)
+            sums.append(constraint.total)
     allowed = allowed_arcs(model, successors)
     return _equals_transpose(allowed) and all(_weighs_alike(total, city_of, allowed) for total in sums)
 
@@ -83,17 +83,14 @@ def fixed_edges(model: FlatModel, successors: Sequence[int]) -> list[tuple[int, 
     city_of = {variable: city for city, variable in enumerate(successors)}
     found = []
     for constraint in model.constraints:
-        total = getattr(constraint, "total", None)
-        if (
-            total is None
-            or total.variables
-            or len(total.lookups) != 2
-            or getattr(constraint, "condition", None)
-        ):
+        if not isinstance(constraint, FlatLinear) or constraint.condition:
+            continue
+        total = constraint.total
+        if total.variables or len(total.lookups) != 2:
             continue
         first, second = (city_of.get(lookup.variable) for lookup in total.lookups)
         heads = [(lookup.first + lookup.table.nonzero()[0]).tolist() for lookup in total.lookups]
-        excludes_zero = not getattr(constraint, "lower", 0) <= 0 <= getattr(constraint, "upper", 0)
+        excludes_zero = not constraint.lower <= 0 <= constraint.upper
         if first is not None and second is not None and heads == [[second], [first]] and excludes_zero:
             found.append((first, second))
     return found

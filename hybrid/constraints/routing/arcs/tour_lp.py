@@ -7,14 +7,16 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from branching import Decision, Edge
 from hybrid.constraints.routing.arcs.costs import ArcCosts, nearest
+from hybrid.constraints.routing.arcs.edges import Edges
 from hybrid.constraints.routing.arcs.pricing import ArcPricer
 from hybrid.constraints.routing.arcs.symmetry import is_symmetric
 from hybrid.flat.model import Number
-from hybrid.lp.columns import EDGE, INDICATOR, OWNER, Column, join_cities
+from hybrid.lp.columns import COMPOUND, INDICATOR, OWNER, Column
 from hybrid.lp.relaxation import Relaxation
-from hybrid.lp.rows import Row
-from relaxations.arrays import Floats, Indices
+from hybrid.lp.rows import ColumnOwner, Row, Witness
+from relaxations.arrays import Floats, Indices, Ints
 from relaxations.graph import Graph
 from relaxations.set_cuts import CutCalculator, SetCut
 
@@ -22,10 +24,10 @@ _CORE_DEGREE = 5
 _LARGEST_DENSE = 100
 """The paper's relaxations have every arc in the LP, up to this many cities."""
 
-_CITY, _VALUE = Column._fields.index("city"), Column._fields.index("value")
+_VARIABLE, _VALUE = Column._fields.index("variable"), Column._fields.index("value")
 
 
-class TourLP:
+class TourLP(ColumnOwner):
     """Owns the indicator columns of a circuit's successors. An arc that another row mentions is never priced.
 
     With `edges`, one column stands for both arcs between two cities. A cut's witness is its rule, the circuit's
@@ -35,12 +37,14 @@ class TourLP:
     def __init__(self, relaxation: Relaxation, number: int, successors: Sequence[int]) -> None:
         self.relaxation, self.number, self.successors = relaxation, number, successors
         self.count = len(successors)
-        self.city_of = {variable: city for city, variable in enumerate(successors)}
+        self.city_of = np.zeros(relaxation.store.count, np.int32)
+        self.city_of[list(successors)] = np.arange(self.count)
         poll = relaxation.poll
         symmetric = is_symmetric(relaxation.model, number)
-        self.edges = relaxation.edges and symmetric
+        self.edges = relaxation.compounds and symmetric
         self.costs = ArcCosts(relaxation.model, successors, symmetric, poll)
-        self.cells = relaxation.store.new_cells(2 * self.count, -1) if self.edges else -1
+        if self.edges:
+            relaxation.columns.compounds[number] = Edges(relaxation.store, successors)
         self.pricer = ArcPricer(
             relaxation.store, np.array(successors, np.int64), self.costs.matrix, self.edges
         )
@@ -73,7 +77,7 @@ class TourLP:
             (tail, head) for tail, row in enumerate(costs.neighbours.tolist()) for head in row[:_CORE_DEGREE]
         )
         if not self.edges:
-            entering = nearest(costs.guide.T, min(_CORE_DEGREE, self.count - 1), self.relaxation.poll)
+            entering = nearest(costs.ranking.T, min(_CORE_DEGREE, self.count - 1), self.relaxation.poll)
             self.add_arcs((tail, head) for head, row in enumerate(entering.tolist()) for tail in row)
         if costs.assignment is not None:
             self.add_arcs(enumerate(costs.assignment.tolist()))
@@ -81,21 +85,10 @@ class TourLP:
     # Columns
 
     def add_arc(self, tail: int, head: int, *, priced: bool = True) -> int:
-        if not self.edges:
-            column = Column(INDICATOR, self.successors[tail], head, tail, owner=self.number, priced=priced)
-        else:
+        if self.edges:
             tail, head = min(tail, head), max(tail, head)
-            column = Column(
-                EDGE,
-                self.successors[tail],
-                head,
-                tail,
-                self.successors[head],
-                self.cells,
-                self.number,
-                priced,
-            )
-        return self.relaxation.add_column(column)
+        kind = COMPOUND if self.edges else INDICATOR
+        return self.relaxation.add_column(Column(kind, self.successors[tail], head, self.number, priced))
 
     def add_arcs(self, arcs: Iterable[tuple[int, int]]) -> None:
         for tail, head in arcs:
@@ -103,25 +96,29 @@ class TourLP:
                 self.add_arc(tail, head)
 
     def column(self, variable: int, value: int) -> int:
-        city = self.city_of[variable]
+        city = int(self.city_of[variable])
         if city == value or not 0 <= value < self.count:
             # No arc of the tour. Propagation keeps this column at zero.
             return self.relaxation.add_column(Column(INDICATOR, variable, value))
         return self.add_arc(city, value, priced=False)
 
-    def decide(self, first: int, second: int, used: bool) -> bool:
-        """Apply an edge decision to the store."""
-        store = self.relaxation.store
-        if not used:
-            return store.remove(self.successors[first], second) and store.remove(
-                self.successors[second], first
-            )
-        if not store.contains(self.successors[first], second) and not store.contains(
-            self.successors[second], first
-        ):
+    def decisions(self, variable: int, value: int) -> tuple[Decision, Decision]:
+        city = int(self.city_of[variable])
+        return Edge(self.number, city, value, False), Edge(self.number, city, value, True)
+
+    def apply(self, decision: Edge) -> bool:
+        edges = self.relaxation.columns.compounds[self.number]
+        name = self.successors[decision.first], decision.second
+        if not decision.used:
+            return edges.switch_off(*name)
+        if not edges.may_be_on(*name):
             return False
-        self.add_arc(first, second)
-        return join_cities(store, self.cells, first, second)
+        self.add_arc(decision.first, decision.second)
+        return edges.switch_on(*name)
+
+    def _ends(self, columns: Ints) -> tuple[Indices, Indices]:
+        """The tails and heads of columns, given as a table."""
+        return self.city_of[columns[:, _VARIABLE]], columns[:, _VALUE].astype(np.int32)
 
     def arcs(self) -> tuple[Indices, ...]:
         """Its columns in the LP: their positions, tails and heads."""
@@ -129,15 +126,12 @@ class TourLP:
         if self._version != columns.version:
             self._version = columns.version
             owned = np.flatnonzero(columns.table[:, OWNER] == self.number)
-            table = columns.table
-            self._arcs = tuple(
-                part.astype(np.int32) for part in (owned, table[owned, _CITY], table[owned, _VALUE])
-            )
+            self._arcs = owned.astype(np.int32), *self._ends(columns.table[owned])
             self.pricer.set_columns(*self._arcs[1:])
         return self._arcs
 
     def entries(self, columns: NDArray[np.int64]) -> tuple[Floats, Indices, Indices, Floats]:
-        tails, heads = columns[:, _CITY].astype(np.int32), columns[:, _VALUE].astype(np.int32)
+        tails, heads = self._ends(columns)
         positions, cuts = self.cuts(range(len(self.relaxation.rows)))
         which, arcs, weights = self.calculator.entries(cuts, tails, heads)
         each = np.arange(len(columns), dtype=np.int32)
@@ -178,6 +172,10 @@ class TourLP:
         # For the same reason, no column may be queued while they wait.
         self.relaxation.flush()
 
+    def stated(self, witness: Witness) -> Witness:
+        rule, number, cut, inside = witness
+        return rule, number, cut.sets, list(inside)
+
     def support(self) -> Graph:
         columns, tails, heads = self.arcs()
         values = np.asarray(self.relaxation.lp.values)[columns]
@@ -217,12 +215,12 @@ class TourLP:
 
     def reduced_costs(self, variable: int, values: Sequence[int]) -> Floats:
         self._load_duals()
-        city = self.city_of[variable]
+        city = int(self.city_of[variable])
         found = np.array([self.pricer.reduced_cost(city, value) for value in values])
         for place, value in enumerate(values):
             low, high = (min(city, value), max(city, value)) if self.edges else (city, value)
             column = self.relaxation.columns.find(
-                (EDGE if self.edges else INDICATOR, self.successors[low], high)
+                (COMPOUND if self.edges else INDICATOR, self.successors[low], high)
             )
             if column >= 0:
                 found[place] = self.relaxation.lp.reduced_costs[column]

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+from branching import Edge
 from hybrid.base.errors import ModelError
 from hybrid.constraints.base import Constraint, Global
 from hybrid.constraints.routing.circuit.propagator import ConnectivityPropagator, PathPropagator
 from hybrid.cp.store import Store
+from hybrid.flat import records
 from hybrid.flat.forms import Form
-from hybrid.flat.model import SMALL_DOMAIN, Primitive, Values
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, Values
 from hybrid.modelling.expressions import All
 from hybrid.modelling.expressions.arguments import permutation_list
 from hybrid.modelling.functions.element import Element
+from hybrid.ports.constraint import FlatConstraint
+from hybrid.ports.dual import Dual
+from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.translation import Encoding
 
 if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
     from hybrid.lp.relaxation import Relaxation
     from hybrid.modelling.flatten import Flattener
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 MOST_CITIES = SMALL_DOMAIN
 _MOST_CITIES_TO_MATCH = 1000
@@ -69,11 +74,12 @@ def _is_tour(successors: Sequence[int]) -> bool:
 
 
 @dataclass(eq=False)
-class FlatCircuit(Primitive):
+class FlatCircuit(FlatConstraint):
     """The successors' domains must lie within the cities."""
 
     kind = "circuit"
-    owns_columns = True
+    certifiable = lp_is_exact = owns_columns = True
+    certified_rules = ("leave", "enter", "degree", "subtour", "comb")
     successors: Sequence[int]
 
     def scope(self) -> Sequence[int]:
@@ -93,36 +99,55 @@ class FlatCircuit(Primitive):
         if len(distinct) == len(self.successors) > 2 and not distinct & relaxation.owner_of.keys():
             relaxation.separators.append(TourSeparator(TourLP(relaxation, number, self.successors)))
 
-    def attach(self, engine: Engine, number: int) -> None:
+    def attach(self, dual: Dual, number: int) -> Iterable[Heuristic]:
         from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
         from hybrid.constraints.routing.arcs.costs import ArcCosts
         from hybrid.constraints.routing.arcs.symmetry import is_symmetric
         from hybrid.constraints.routing.arcs.tour_lp import TourLP
         from hybrid.constraints.routing.circuit.heuristic import TourHeuristic
 
-        count = len(self.successors)
-        owner = engine.relaxation.owners.get(number) if engine.relaxation else None
+        primal, count = dual.primal, len(self.successors)
+        owner = primal.relaxation.owners.get(number) if primal.relaxation else None
         tour_lp = owner if isinstance(owner, TourLP) else None
         # An LP with cuts at every node finds all that these two would.
-        lp_suffices = tour_lp is not None and engine.settings.relaxation == "auto" and engine.lp_is_exact
-        if not lp_suffices and not engine.store.certifying and count <= _MOST_CITIES_TO_MATCH:
-            FlatAllDifferent(list(self.successors), [0] * count).post(engine.store)
-            ConnectivityPropagator(engine.store, self.successors)
-        if engine.settings.heuristics and engine.model.objective and len(set(self.successors)) == count >= 8:
+        lp_suffices = tour_lp is not None and primal.settings.relaxation == "auto" and primal.lp_is_exact
+        if not lp_suffices and not dual.store.certifying and count <= _MOST_CITIES_TO_MATCH:
+            FlatAllDifferent(list(self.successors), [0] * count).post(dual.store)
+            ConnectivityPropagator(dual.store, self.successors)
+        if primal.settings.heuristics and primal.model.objective and len(set(self.successors)) == count >= 8:
             if tour_lp is None:
                 costs = ArcCosts(
-                    engine.model, self.successors, is_symmetric(engine.model, number), engine.poll
+                    primal.model, self.successors, is_symmetric(primal.model, number), primal.budget.poll
                 )
             else:
                 costs = tour_lp.costs
-            engine.heuristics.append(TourHeuristic(engine, self.successors, costs, tour_lp))
+            yield TourHeuristic(primal, self.successors, costs, tour_lp)
+
+    def scip_encoding(self, translation: Translation, number: int) -> Encoding | None:
+        from hybrid.constraints.routing.circuit.scip import undirected_tour
+
+        return undirected_tour(translation, number)
 
     def to_scip(self, translation: Translation) -> None:
-        translation.add_circuit(self)
+        from hybrid.constraints.routing.circuit.scip import add_circuit
+
+        add_circuit(translation, self)
+
+    def check_stored(self, model: FlatModel) -> None:
+        super().check_stored(model)
+        cities = len(self.successors)
+        inside = all(model.lower[v] >= 0 and model.upper[v] < cities for v in self.successors)
+        records.expect(
+            inside and 0 < cities <= MOST_CITIES, "a circuit's successors must lie within its cities"
+        )
+
+    def can_apply(self, decision: Edge) -> bool:
+        cities = range(len(self.successors))
+        return decision.first in cities and decision.second in cities and decision.first != decision.second
 
     def to_data(self) -> dict[str, Any]:
         return {"successors": list(self.successors)}
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> Self:
-        return cls(data["successors"])
+        return cls(records.integers(data["successors"]))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from hybrid.constraints.routing.arcs.symmetry import fixed_edges
 from hybrid.constraints.routing.arcs.tour_lp import TourLP
 from hybrid.constraints.routing.circuit.lin_kernighan import LinKernighan, greedy_tour
 from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.primal import Primal
 from relaxations.arrays import Floats, Indices
-
-if TYPE_CHECKING:
-    from hybrid.engine.engine import Engine
 
 _FIRST_KICKS_A_CITY = 1.0
 _KICKS_A_CITY = 3.0
@@ -29,16 +26,16 @@ class TourHeuristic(Heuristic):
     share = 0.15
 
     def __init__(
-        self, engine: Engine, successors: Sequence[int], costs: ArcCosts, tour_lp: TourLP | None
+        self, primal: Primal, successors: Sequence[int], costs: ArcCosts, tour_lp: TourLP | None
     ) -> None:
-        self.engine, self.successors, self.costs, self.tour_lp = engine, successors, costs, tour_lp
+        self.primal, self.successors, self.costs, self.tour_lp = primal, successors, costs, tour_lp
         self.count = len(successors)
-        self.fixed = np.array(fixed_edges(engine.model, successors), np.int32).reshape(-1, 2)
-        self.guide = costs.guide
+        self.fixed = np.array(fixed_edges(primal.model, successors), np.int32).reshape(-1, 2)
+        self.ranking = costs.ranking
         if len(self.fixed):
-            self.guide = self.guide.copy()
+            self.ranking = self.ranking.copy()
             for first, second in (self.fixed.T, self.fixed.T[::-1]):
-                self.guide[first, second] -= costs.forbidden / 2
+                self.ranking[first, second] -= costs.forbidden / 2
         self.rejections = 0
         self.shortest = np.inf
 
@@ -46,7 +43,7 @@ class TourHeuristic(Heuristic):
         neighbours = self.costs.neighbours
         tails = np.repeat(np.arange(self.count, dtype=np.int32), neighbours.shape[1])
         heads = neighbours.ravel()
-        scores = self.guide[tails, heads]
+        scores = self.ranking[tails, heads]
         if self.costs.assignment is not None:
             scores[self.costs.assignment[tails] == heads] = -np.inf
         tour = self._search(
@@ -57,7 +54,7 @@ class TourHeuristic(Heuristic):
             self.tour_lp.add_arcs(zip(tour.tolist(), np.roll(tour, -1).tolist(), strict=True))
 
     def run(self, effort: float) -> None:
-        engine, tour_lp = self.engine, self.tour_lp
+        primal, tour_lp = self.primal, self.tour_lp
         if self.rejections > 3:
             self.share = 0
             return
@@ -65,20 +62,20 @@ class TourHeuristic(Heuristic):
         if tour_lp is not None:
             columns, tails, heads = tour_lp.arcs()
             lp = tour_lp.relaxation.lp
-            values = np.asarray(lp.values)[columns] + 0.1 * engine.random.random(len(columns))
+            values = np.asarray(lp.values)[columns] + 0.1 * primal.budget.random.random(len(columns))
             reduced = np.asarray(lp.reduced_costs)[columns]
             used = values > 0.1
             start = self._greedy(tails[used], heads[used], -values[used])
             neighbours = self._neighbours(tails, heads, np.where(used, -values, np.maximum(reduced, 0)))
-        if (start is None or engine.random.random() < 0.2 * bool(engine.nodes)) and engine.incumbent.values:
-            start = self._incumbent_tour(engine.incumbent.values)
+        if (start is None or primal.budget.random.random() < 0.2 * bool(primal.budget.nodes)) and primal.best:
+            start = self._incumbent_tour(primal.best)
         if start is not None:
             self._search(start, neighbours, int(_KICKS_A_CITY * self.count))
 
     def _greedy(self, tails: Indices, heads: Indices, scores: Floats) -> Indices:
         order = np.argsort(scores, kind="stable")
         tails, heads = np.append(self.fixed[:, 0], tails[order]), np.append(self.fixed[:, 1], heads[order])
-        return greedy_tour(self.guide, tails, heads, self.costs.symmetric)
+        return greedy_tour(self.ranking, tails, heads, self.costs.symmetric)
 
     def _neighbours(self, tails: Indices, heads: Indices, scores: Floats) -> Indices:
         """Each city's best arcs in the LP's eyes, filled up with its cheapest ones."""
@@ -99,31 +96,31 @@ class TourHeuristic(Heuristic):
         return np.array(tour, np.int32)
 
     def _search(self, start: Indices, neighbours: Indices, kicks: int) -> Indices:
-        engine = self.engine
+        primal = self.primal
         search = LinKernighan(
-            self.guide, neighbours, start, self.costs.symmetric, int(engine.random.integers(2**62))
+            self.ranking, neighbours, start, self.costs.symmetric, int(primal.budget.random.integers(2**62))
         )
         search.chain(0)
-        if engine.incumbent.values is None:
+        if primal.best is None:
             self._offer(search.tour())
         try:
             for done in range(0, kicks, _KICKS_BETWEEN_POLLS):
-                engine.poll()
+                primal.budget.poll()
                 search.chain(min(_KICKS_BETWEEN_POLLS, kicks - done))
         finally:
-            engine.spend(300 + _EFFORT_A_STEP * search.steps)
+            primal.budget.spend(300 + _EFFORT_A_STEP * search.steps)
             self._offer(search.tour())
         return search.tour()
 
     def _offer(self, tour: Indices) -> None:
         following = np.roll(tour, -1)
-        length = self.guide[tour, following].sum()
+        length = self.ranking[tour, following].sum()
         if length < self.shortest:
             variables = [self.successors[city] for city in tour.tolist()]
-            if self.engine.complete(dict(zip(variables, following.tolist(), strict=True))):
+            if self.primal.complete(dict(zip(variables, following.tolist(), strict=True))):
                 self.shortest, self.rejections = length, 0
-            elif self.engine.incumbent.values is not None:
-                best = self._incumbent_tour(self.engine.incumbent.values)
-                self.rejections += length < self.guide[best, np.roll(best, -1)].sum()
+            elif self.primal.best is not None:
+                best = self._incumbent_tour(self.primal.best)
+                self.rejections += length < self.ranking[best, np.roll(best, -1)].sum()
             else:
                 self.rejections += 1

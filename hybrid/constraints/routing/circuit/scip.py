@@ -2,33 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pyscipopt import SCIP_RESULT, quicksum
 
 from hybrid.constraints.routing.arcs.symmetry import is_symmetric
 from hybrid.flat.forms import Form
-from hybrid.flat.model import Primitive
-from hybrid.scip.handlers import LazyHandler
-from relaxations.arrays import Indices
+from hybrid.flat.model import Number, Primitive
+from hybrid.ports.translation import LazyRows, Translation
+from relaxations.arrays import Floats, Indices
 from relaxations.subtours import violated_subtours
-
-if TYPE_CHECKING:
-    from hybrid.scip.translation import Translation
 
 
 @dataclass(slots=True)
 class Tour:
-    """`arcs[i][j]` is the Boolean variable for going from i to j. An edge is listed under its lower end."""
+    """`arcs[i][j]` is the Boolean variable for going from i to j. An edge is listed under its lower end.
+
+    One that is not directed is an `Encoding`.
+    """
 
     successors: Sequence[int]
     arcs: list[dict[int, int]]
     directed: bool
 
-    def successor_values(self, taken: Callable[[int], bool]) -> dict[int, int]:
+    def indicators(self) -> dict[int, dict[int, int]]:
+        return dict(zip(self.successors, self.arcs, strict=True))
+
+    def encode(self, hint: Mapping[int, Number]) -> Iterable[int]:
+        for city, variable in enumerate(self.successors):
+            if 0 <= (head := int(hint.get(variable, -1))) < city and city in self.arcs[head]:
+                yield self.arcs[head][city]
+
+    def decode(self, taken: Callable[[int], bool]) -> dict[int, int]:
         """Walk round the edges taken, in either direction."""
         neighbours: list[list[int]] = [[] for _ in self.successors]
         for city, edges in enumerate(self.arcs):
@@ -44,24 +50,36 @@ class Tour:
         return values
 
 
-def undirected_tours(translation: Translation) -> dict[Primitive, Tour]:
-    """One variable an edge for each circuit whose direction does not matter.
+def undirected_tour(translation: Translation, number: int) -> Tour | None:
+    """One variable an edge, if the direction of this circuit does not matter.
 
     Every sum weighs the two arcs of such an edge alike, so the lookup of its lower end can speak for both.
     """
-    tours = {}
-    for number, constraint in enumerate(translation.flat.constraints):
-        if constraint.kind == "circuit" and is_symmetric(translation.flat, number):
-            successors, edges = constraint.scope(), []
-            for city, variable in enumerate(successors):
-                translation.poll()
-                others = [other for other in translation.domain(variable) if city < other < len(successors)]
-                edges.append({other: translation.new_variable() for other in others})
-            tours[constraint] = Tour(successors, edges, directed=False)
-    return tours
+    if not is_symmetric(translation.flat, number):
+        return None
+    successors, edges = translation.flat.constraints[number].scope(), []
+    for city, variable in enumerate(successors):
+        translation.poll()
+        others = [other for other in translation.domain(variable) if city < other < len(successors)]
+        edges.append({other: translation.new_variable() for other in others})
+    return Tour(successors, edges, directed=False)
 
 
-def add_tour(translation: Translation, tour: Tour) -> None:
+def _directed_tour(translation: Translation, successors: Sequence[int]) -> Tour:
+    arcs = [
+        {
+            head: arc
+            for head, arc in translation.indicators(variable).items()
+            if 0 <= head < len(successors) and head != city
+        }
+        for city, variable in enumerate(successors)
+    ]
+    return Tour(successors, arcs, directed=True)
+
+
+def add_circuit(translation: Translation, circuit: Primitive) -> None:
+    encoding = translation.encodings.get(circuit)
+    tour = encoding if isinstance(encoding, Tour) else _directed_tour(translation, circuit.scope())
     entering = [Form() for _ in tour.successors]
     for arcs in tour.arcs:
         translation.poll()
@@ -75,54 +93,21 @@ def add_tour(translation: Translation, tour: Tour) -> None:
         else:
             translation.require(leaving + arriving, 2, 2)
     if len(tour.successors) > 3:
-        SubtourHandler(translation, tour).install()
+        translation.require_lazily([arc for arcs in tour.arcs for arc in arcs.values()], _subtour_rows(tour))
 
 
-class SubtourHandler(LazyHandler):
-    separates = True
+def _subtour_rows(tour: Tour) -> LazyRows:
+    count = len(tour.successors)
+    tails = np.array([tail for tail, arcs in enumerate(tour.arcs) for _ in arcs], np.int32)
+    heads = np.array([head for arcs in tour.arcs for head in arcs], np.int32)
 
-    def __init__(self, translation: Translation, tour: Tour) -> None:
-        super().__init__(translation, [arc for arcs in tour.arcs for arc in arcs.values()])
-        self.count = len(tour.successors)
-        self.tails = np.array([tail for tail, arcs in enumerate(tour.arcs) for _ in arcs], np.int32)
-        self.heads = np.array([head for arcs in tour.arcs for head in arcs], np.int32)
-
-    def subtours(self, solution: Any) -> list[Indices]:
-        weights = np.array(self.point(solution))
-        used = weights > 1e-7
-        return violated_subtours(self.count, self.tails[used], self.heads[used], weights[used])
-
-    def inner_columns(self, cities: Indices) -> list[Any]:
-        inside = np.zeros(self.count, bool)
+    def row(cities: Indices) -> tuple[list[int], int]:
+        inside = np.zeros(count, bool)
         inside[cities] = True
-        return [self.columns[arc] for arc in (inside[self.tails] & inside[self.heads]).nonzero()[0].tolist()]
+        return (inside[tails] & inside[heads]).nonzero()[0].tolist(), len(cities) - 1
 
-    def accepts(self, solution: Any) -> bool:
-        return not self.subtours(solution)
+    def broken(weights: Floats) -> list[tuple[list[int], int]]:
+        used = weights > 1e-7
+        return [row(cities) for cities in violated_subtours(count, tails[used], heads[used], weights[used])]
 
-    def enforce(self) -> int:
-        subtours = self.subtours(None)
-        for cities in subtours:
-            self.scip.addCons(quicksum(self.inner_columns(cities)) <= len(cities) - 1, removable=True)
-        result: int = SCIP_RESULT.CONSADDED if subtours else SCIP_RESULT.FEASIBLE
-        return result
-
-    def consenfops(self, *arguments: Any) -> dict[str, int]:
-        """Without an LP the degrees may be wrong, so no subtour row need be violated: let SCIP branch."""
-        return self.conscheck(None, None)
-
-    def separate(self) -> int:
-        result: int = SCIP_RESULT.DIDNOTFIND
-        for cities in self.subtours(None):
-            row = self.scip.createEmptyRowUnspec("subtour", lhs=None, rhs=len(cities) - 1, local=False)
-            self.scip.cacheRowExtensions(row)
-            for column in self.inner_columns(cities):
-                self.scip.addVarToRow(row, column, 1.0)
-            self.scip.flushRowExtensions(row)
-            infeasible = self.scip.addCut(row)
-            self.scip.addPoolCut(row)
-            self.scip.releaseRow(row)
-            result = SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED
-            if infeasible:
-                break
-        return result
+    return broken

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hybrid.constraints.routing.time_windows.network import Network, Work
+from hybrid.constraints.routing.time_windows.network import Network, Resumable
 from relaxations.arrays import Floats, Ints
 
 _REACH = 32
@@ -104,7 +104,7 @@ class Annealer:
 
 def anneal(
     network: Network, costs: Ints, path: list[int] | None, effort: float, random: np.random.Generator
-) -> Work[list[int] | None]:
+) -> Resumable[list[int] | None]:
     """A good timely path, from this one or from the stops in order of time. No cost may be negative."""
     size = len(network.first)
     if size < 6:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,22 +14,23 @@ from hybrid.constraints.routing.circuit.constraint import Circuit
 from hybrid.constraints.routing.time_windows.propagator import WindowPropagator
 from hybrid.constraints.routing.time_windows.times import scaled_times
 from hybrid.flat import records
-from hybrid.flat.model import Primitive, Values
+from hybrid.flat.model import Values
 from hybrid.modelling.expressions.arguments import (
     check_aligned,
     check_labels,
     expression_list,
     permutation_list,
 )
+from hybrid.ports.constraint import FlatConstraint
+from hybrid.ports.dual import BoundingStep, Dual
 from relaxations.arrays import Ints
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from hybrid.cp.store import Store
-    from hybrid.engine.engine import Engine
     from hybrid.modelling.flatten import Flattener
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 
 class TimeWindows(Global):
@@ -83,10 +84,11 @@ class TimeWindows(Global):
 
 
 @dataclass(eq=False)
-class FlatTimeWindows(Primitive):
+class FlatTimeWindows(FlatConstraint):
     """`TimeWindows` in whole numbers. It holds only on a circuit. `starts` is empty, or has a variable a city."""
 
     kind = "time_windows"
+    certifiable = rescales_for_scip = True
     successors: Sequence[int]
     travel: Ints
     earliest: Ints
@@ -112,18 +114,18 @@ class FlatTimeWindows(Primitive):
     def post(self, store: Store) -> None:
         WindowPropagator(store, self.successors, self.travel, self.earliest, self.latest, self.starts)
 
-    def attach(self, engine: Engine, number: int) -> None:
+    def attach(self, dual: Dual, number: int) -> Iterable[BoundingStep]:
         from hybrid.constraints.routing.time_windows.bounding import LabellingStep
 
-        settings = engine.settings
+        settings = dual.primal.settings
         proves = settings.relaxation == "auto" and not settings.certifying
-        are_bitsets = all(engine.store.first_word[variable] >= 0 for variable in self.successors)
+        are_bitsets = all(dual.store.first_word[variable] >= 0 for variable in self.successors)
         if (proves or settings.heuristics) and are_bitsets and not settings.enumerating:
-            engine.bounding_steps.append(LabellingStep(engine, self, proves=proves))
+            yield LabellingStep(dual, self, proves=proves)
         if settings.certifying and settings.relaxation == "auto" and are_bitsets:
             from hybrid.constraints.routing.time_windows.certified import CertifiedPaths
 
-            engine.bounding_steps.append(CertifiedPaths(engine, self))
+            yield CertifiedPaths(dual, self, number)
 
     def to_scip(self, translation: Translation) -> None:
         from hybrid.constraints.routing.time_windows.scip import add_time_windows

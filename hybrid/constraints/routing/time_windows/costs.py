@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from hybrid.constraints.routing.arcs.symmetry import lookup_row
-from hybrid.constraints.routing.time_windows.labelling import Guide
-from hybrid.constraints.routing.time_windows.network import NEVER, Network, Work, split_depot
+from hybrid.constraints.routing.time_windows.labelling import Estimates
+from hybrid.constraints.routing.time_windows.network import NEVER, Network, Resumable, split_depot
 from hybrid.cp.store import UNBOUNDED, Store
 from hybrid.flat.model import FlatModel, LinearSum
 from relaxations.assignment import Assignment
@@ -43,7 +43,7 @@ class PathCosts:
         self.dearest = int(self.matrix.max(axis=1).sum())
         self.is_flat = not self.matrix.any()
 
-    def reduced(self, network: Network) -> Work[Guide]:
+    def reduced(self, network: Network) -> Resumable[Estimates]:
         """The assignment relaxation's bound and reduced costs. Any prices would do, so their rounding is harmless."""
         arcs, costs = network.arcs[:-1, 1:], self.matrix[:-1, 1:]
         prices = np.where(arcs, costs, NEVER).min(axis=0)
@@ -56,7 +56,7 @@ class PathCosts:
         least = np.where(arcs, costs - prices, NEVER).min(axis=1)
         reduced = np.zeros_like(self.matrix)
         reduced[:-1, 1:] = (costs - prices - least[:, None]) * arcs
-        return Guide(reduced, int(prices.sum() + least.sum()))
+        return Estimates(reduced, int(prices.sum() + least.sum()))
 
     def least_rest(self, store: Store) -> Fraction | None:
         """Of the terms that are no arc costs, within the store's domains; None if they are unbounded."""

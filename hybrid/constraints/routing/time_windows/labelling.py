@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.constraints.routing.time_windows.extension import BOUND, COST, PARENT, STOP, TIME, Extender
-from hybrid.constraints.routing.time_windows.network import Network, Work, bitsets
+from hybrid.constraints.routing.time_windows.network import Network, Resumable, bitsets
 from hybrid.constraints.routing.time_windows.routes import RouteTable
 from relaxations.arrays import Indices, Ints
 
@@ -22,7 +22,7 @@ STEPS_A_PAUSE = 2_000_000
 _TOURS_TO_TRY = 4
 
 
-class Guide(NamedTuple):
+class Estimates(NamedTuple):
     """A tour costs `offset` plus its arcs' `costs`. Those are never negative, unless there are `completions`."""
 
     costs: Ints
@@ -43,15 +43,17 @@ def widest(size: int) -> int:
     return 400_000_000 // (7 * size + 400)
 
 
-def label(network: Network, guide: Guide, limit: int, width: int, *, by_time: bool = False) -> Work[Outcome]:
+def label(
+    network: Network, estimates: Estimates, limit: int, width: int, *, by_time: bool = False
+) -> Resumable[Outcome]:
     """Look for tours that cost at most `limit`. A full layer keeps its least bounds, or its least times."""
     size = len(network.first)
-    extender = Extender(network, guide.costs, guide.completions)
+    extender = Extender(network, estimates.costs, estimates.completions)
     singletons = bitsets(np.eye(size, dtype=bool))
     codes = np.random.default_rng(0).integers(0, 2**63, size)
     labels, visited, keys = np.zeros((1, 5), np.int64), singletons[:1], codes[:1]
     trail = []
-    limit = limit - guide.offset
+    limit = limit - estimates.offset
     dropped = limit + 1
     yield 150 + 0.05 * size**2
     for position in range(1, size):
@@ -68,7 +70,7 @@ def label(network: Network, guide: Guide, limit: int, width: int, *, by_time: bo
             yield effort
         found = np.asarray(extender.found)[: extender.count]
         if not len(found):
-            return Outcome([], dropped + guide.offset, dropped > limit)
+            return Outcome([], dropped + estimates.offset, dropped > limit)
         # Sorting by a hash brings equal sets together. A collision could only part them, and cost some dominance.
         keys = keys[found[:, PARENT]] ^ codes[found[:, STOP]]
         order = np.argsort(keys, kind="stable")
@@ -80,7 +82,7 @@ def label(network: Network, guide: Guide, limit: int, width: int, *, by_time: bo
     best = int(labels[ends[0], COST])
     # The dearest is the earliest home, which side constraints on time may prefer.
     tours = [_trace(trail, end) for end in ends[:-1][: _TOURS_TO_TRY - 1] + ends[-1:]]
-    return Outcome(tours, min(best, dropped) + guide.offset, best <= dropped)
+    return Outcome(tours, min(best, dropped) + estimates.offset, best <= dropped)
 
 
 def _truncate(extender: Extender, width: int, by_time: bool) -> int:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from hybrid.cp.store import Store
 
 _Result = TypeVar("_Result")
-Work = Generator[float, None, _Result]
+Resumable = Generator[float, None, _Result]
 """A computation that can pause: it yields the effort of each short step, and returns its result."""
 
 Mask = NDArray[np.bool_]
@@ -74,7 +74,7 @@ def bitsets(rows: Mask) -> Words:
     return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
 
 
-def analyse(windows: FlatTimeWindows, store: Store, within: Mask | None = None) -> Work[Network | None]:
+def analyse(windows: FlatTimeWindows, store: Store, within: Mask | None = None) -> Resumable[Network | None]:
     """The network of the store's domains, which must have been propagated; None if it has no tour."""
     network = _read(windows, store)
     if within is not None:
@@ -112,7 +112,7 @@ def _read(windows: FlatTimeWindows, store: Store) -> Network:
     return Network(travel, split_depot(arcs.astype(bool)), first, last, np.zeros_like(travel))
 
 
-def _find_distances(network: Network) -> Work[None]:
+def _find_distances(network: Network) -> Resumable[None]:
     """By Floyd and Warshall. In a large, dense network a detour is only charged for its first and last arcs."""
     distance = np.where(network.arcs, network.travel, NEVER)
     np.fill_diagonal(distance, 0)
@@ -152,7 +152,7 @@ def _tighten_windows(network: Network) -> bool:
     return bool((first <= last).all())
 
 
-def _remove_blocking_arcs(network: Network) -> Work[None]:
+def _remove_blocking_arcs(network: Network) -> Resumable[None]:
     """An arc goes if some stop fits neither before it nor after it."""
     first, last = network.first, network.last
     releases = np.ascontiguousarray((first[:, None] + network.distance).T)

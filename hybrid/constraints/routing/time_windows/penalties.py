@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from hybrid.constraints.routing.time_windows.costs import LARGEST_COST
-from hybrid.constraints.routing.time_windows.labelling import EFFORT_A_STEP, STEPS_A_PAUSE, Guide
+from hybrid.constraints.routing.time_windows.labelling import EFFORT_A_STEP, STEPS_A_PAUSE, Estimates
 from hybrid.constraints.routing.time_windows.neighbourhoods import Neighbourhoods
-from hybrid.constraints.routing.time_windows.network import NEVER, Mask, Network, Work
+from hybrid.constraints.routing.time_windows.network import NEVER, Mask, Network, Resumable
 from hybrid.constraints.routing.time_windows.routes import RouteTable
 from relaxations.arrays import Floats, Ints
 
@@ -34,19 +34,19 @@ class RouteRelaxation:
 
     Attributes:
         bound: No tour within the limit costs less.
-        guide: The latest costs and completions for the dynamic program.
+        estimates: The latest costs and completions for the dynamic program.
         value: The rough bound that `penalties` give.
     """
 
-    def __init__(self, network: Network, guide: Guide) -> None:
+    def __init__(self, network: Network, estimates: Estimates) -> None:
         self.size = size = len(network.first)
-        self.base = self.guide = guide
-        self.bound, self.value = guide.offset, -NEVER
+        self.base = self.estimates = estimates
+        self.bound, self.value = estimates.offset, -NEVER
         self.travel = network.travel
         self.alive = np.repeat(network.arcs[None].astype(np.uint8), size - 1, axis=0)
         self.opens, self.closes = network.windows_by_position()
         self.neighbourhoods = Neighbourhoods(size)
-        round_trips = np.where(network.arcs & network.arcs.T, guide.costs + guide.costs.T, NEVER)
+        round_trips = np.where(network.arcs & network.arcs.T, estimates.costs + estimates.costs.T, NEVER)
         for stop, nearest in enumerate(
             np.argsort(round_trips, kind="stable")[:, :_FIRST_NEIGHBOURS].tolist()
         ):
@@ -70,7 +70,7 @@ class RouteRelaxation:
         """Whether further steps are useless, at least until the next `sharpen`."""
         return self.pace < _LEAST_PACE or self.value > limit
 
-    def ascend(self, limit: int) -> Work[list[int] | None]:
+    def ascend(self, limit: int) -> Resumable[list[int] | None]:
         """One step of the penalties. Returns the cheapest route if that is a tour."""
         penalties = self.penalties
         if self.value > -NEVER:
@@ -107,7 +107,7 @@ class RouteRelaxation:
         weight = -float(self.direction @ change) / max(float(change @ change), 1.0)
         self.direction += max(min(weight, _MOST_WEIGHT), _LEAST_WEIGHT, 1 / self.iterations) * change
 
-    def sharpen(self, limit: int) -> Work[None]:
+    def sharpen(self, limit: int) -> Resumable[None]:
         """With the best penalties, let passes in the two directions prune each other."""
         opposite, last = None, self.size - 1
         for backward, growth in ((True, 2), (False, 6), (True, 16)):
@@ -120,7 +120,7 @@ class RouteRelaxation:
             if self.bound > limit:
                 return
         self.closes = -np.asarray(table.opens)[::-1]
-        self.guide = Guide(self.base.costs - self.penalties, offset, table)
+        self.estimates = Estimates(self.base.costs - self.penalties, offset, table)
         if self.value - bound > _OVERESTIMATE * (limit - bound):
             self.capacity, self.value = min(self.capacity + _FIRST_CAPACITY, _MOST_CAPACITY), -NEVER
             self.pace = min(max(self.pace, _FIRST_PACE / 3), _FIRST_PACE)
@@ -138,7 +138,7 @@ class RouteRelaxation:
         return RouteTable(*arrays, self.neighbourhoods, capacity, origin, opposite, limit - offset), offset
 
 
-def _fill(table: RouteTable) -> Work[None]:
+def _fill(table: RouteTable) -> Resumable[None]:
     tables = [table] if table.opposite is None else [table, table.opposite]
     is_done = False
     while not is_done:

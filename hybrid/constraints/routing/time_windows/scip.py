@@ -11,7 +11,7 @@ from hybrid.flat.forms import Form, Literal
 
 if TYPE_CHECKING:
     from hybrid.constraints.routing.time_windows.constraint import FlatTimeWindows
-    from hybrid.scip.translation import Translation
+    from hybrid.ports.translation import Translation
 
 _LONGEST_HORIZON = 2**14
 """Beyond this, SCIP's tolerance on an arc could hide a unit of lateness, so the evaluator has the last word."""

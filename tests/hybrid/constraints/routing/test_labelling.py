@@ -57,7 +57,7 @@ class Case:
         assert store.propagate()
         self.network = finish(analyse(windows, store))
         costs = PathCosts(flat, windows.successors, self.network)
-        self.guide = finish(costs.reduced(self.network))
+        self.estimates = finish(costs.reduced(self.network))
         self.tours = [
             (stops_of(tour), flat.objective.total.at(tour) * costs.scale, [0, *starts[1:], starts[0]])
             for tour, starts in tours
@@ -65,10 +65,10 @@ class Case:
         self.best = min(cost for _, cost, _ in self.tours)
         self.limit = int(rng.choice([self.best, rng.choice(self.tours)[1], costs.dearest]))
 
-    def check_passes(self, guide):
+    def check_passes(self, estimates):
         cost_of = {tuple(stops): cost for stops, cost, _ in self.tours}
         for width, by_time in itertools.product((1, 3, 10**4), (False, True)):
-            outcome = finish(label(self.network, guide, self.limit, width, by_time=by_time))
+            outcome = finish(label(self.network, estimates, self.limit, width, by_time=by_time))
             found = [cost_of[tuple(stops)] for stops in outcome.tours]
             assert outcome.bound <= self.best
             assert outcome.is_exact or width < 10**4
@@ -90,13 +90,13 @@ def test_the_network_keeps_every_tour(seed, monkeypatch):
         assert all(
             opens[place, stop] <= starts[stop] <= closes[place, stop] for place, stop in enumerate(stops)
         )
-    case.check_passes(case.guide)
+    case.check_passes(case.estimates)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_routes_keep_every_tour_within_the_limit(seed):
     case = Case(seed)
-    routes = RouteRelaxation(case.network, case.guide)
+    routes = RouteRelaxation(case.network, case.estimates)
     routes.capacity = case.rng.choice([1, 2, 32])
     for _ in range(3):
         for _ in range(4):
@@ -106,7 +106,7 @@ def test_routes_keep_every_tour_within_the_limit(seed):
         assert routes.bound <= case.best
     arcs = routes.arcs()
     assert all(arcs[stops[:-1], stops[1:]].all() for stops, cost, _ in case.tours if cost <= case.limit)
-    case.check_passes(routes.guide)
+    case.check_passes(routes.estimates)
 
 
 def random_problem(rng):
@@ -183,7 +183,7 @@ def test_published_optima_are_proved_at_the_root(data, name):
 @pytest.mark.parametrize("seed", range(20))
 def test_annealing_finds_the_best_of_a_few_stops(seed):
     case = next(case for case in map(Case, itertools.count(100 * seed)) if len(case.network.first) > 6)
-    path = finish(anneal(case.network, case.guide.costs, None, 20_000, np.random.default_rng(seed)))
+    path = finish(anneal(case.network, case.estimates.costs, None, 20_000, np.random.default_rng(seed)))
     assert (path, case.best) in [tour[:2] for tour in case.tours]
 
 
@@ -195,13 +195,13 @@ def test_completion_bounds_change_no_optimum_beyond_one_word_of_stops(seed):
     assert store.propagate()
     network = finish(analyse(windows, store))
     costs = PathCosts(flat, windows.successors, network)
-    guide = finish(costs.reduced(network))
-    plain = finish(label(network, guide, costs.dearest, 10**5))
+    estimates = finish(costs.reduced(network))
+    plain = finish(label(network, estimates, costs.dearest, 10**5))
     assert plain.is_exact
     assert instance.verify(plain.tours[0][:-1]) == plain.bound / costs.scale * flat.objective.factor
-    routes = RouteRelaxation(network, guide)
+    routes = RouteRelaxation(network, estimates)
     for _ in range(10):
         finish(routes.ascend(plain.bound))
     finish(routes.sharpen(plain.bound))
-    assert guide.offset < routes.bound <= plain.bound
-    assert finish(label(network, routes.guide, plain.bound, 10**5)).tours
+    assert estimates.offset < routes.bound <= plain.bound
+    assert finish(label(network, routes.estimates, plain.bound, 10**5)).tours

@@ -1,0 +1,29 @@
+"""Every kind of primitive that can be stored, by its name in certificates and checkpoints."""
+
+from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
+from hybrid.constraints.cumulative.constraint import FlatCumulative
+from hybrid.constraints.inverse.constraint import FlatInverse
+from hybrid.constraints.routing.circuit.constraint import FlatCircuit
+from hybrid.constraints.routing.time_windows.constraint import FlatTimeWindows
+from hybrid.kernel.element.constraint import FlatElement
+from hybrid.kernel.extremum.constraint import FlatExtremum
+from hybrid.kernel.linear.constraint import FlatLinear
+from hybrid.kernel.not_equal.constraint import FlatNotEqual
+from hybrid.kernel.product.constraint import FlatProduct
+from hybrid.kernel.table.constraint import FlatTable
+from hybrid.ports.constraint import FlatConstraint
+
+_CLASSES: list[type[FlatConstraint]] = [
+    FlatAllDifferent,
+    FlatCircuit,
+    FlatCumulative,
+    FlatElement,
+    FlatExtremum,
+    FlatInverse,
+    FlatLinear,
+    FlatNotEqual,
+    FlatProduct,
+    FlatTable,
+    FlatTimeWindows,
+]
+PRIMITIVES = {primitive.kind: primitive for primitive in _CLASSES}

@@ -1,0 +1,71 @@
+"""What the solvers ask of a primitive. They know no kind by name, and go by the traits here."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar, cast
+
+from branching import Edge
+from hybrid.cp.store import Store
+from hybrid.flat import records
+from hybrid.flat.model import FlatModel, Primitive
+from hybrid.lp.rows import Relaxable
+from hybrid.ports.dual import BoundingStep, Dual
+from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.translation import Encoding, Translation
+
+
+class FlatConstraint(Primitive, Relaxable):
+    """The base of every primitive. Only `post` is needed; state belongs to what it posts and attaches."""
+
+    certifiable: ClassVar[bool] = False
+    """Whether the checker has a rule for its kind."""
+
+    lp_is_exact: ClassVar[bool] = False
+    """Whether every integral solution of the LP satisfies it, once its separators have had their say."""
+
+    needs_lp: ClassVar[bool] = False
+    """Whether it has no propagator, so that only the LP can enforce it before a leaf."""
+
+    is_row: ClassVar[bool] = False
+    """Whether it is a linear row, which an LP may handle far better than propagation does."""
+
+    rescales_for_scip: ClassVar[bool] = False
+    """Whether `to_scip` scales large values down and has the evaluator check them, so that SCIP can be trusted."""
+
+    @abstractmethod
+    def post(self, store: Store) -> None:
+        """Add propagators to the store. They must reject every full assignment that does not hold."""
+
+    def attach(self, dual: Dual, number: int) -> Iterable[Heuristic | BoundingStep]:
+        """Its own heuristics and bounding steps. It may also post propagators that depend on the LP.
+
+        `number` is its position in the model. Give a heuristic `dual.primal` alone.
+        """
+        return ()
+
+    def scip_encoding(self, translation: Translation, number: int) -> Encoding | None:
+        """Asked of every constraint before any is translated."""
+        return None
+
+    def to_scip(self, translation: Translation) -> None:
+        """Add itself to SCIP's model. Failing rows of its own, SCIP branches until `holds` is content."""
+        translation.check(self)
+
+    def check_stored(self, model: FlatModel) -> None:
+        """After `from_data`: raise ValueError unless it is safe to post in this model. Propagators check no index."""
+        records.check_variables(model, self.scope(), integral=True)
+
+    def can_apply(self, decision: Edge) -> bool:
+        """Whether a stored decision that names this constraint is one that it could have made."""
+        return False
+
+    def code_signature(self) -> tuple[str, Any] | None:
+        """If it is a user's code, which no file can hold: a name and JSON values by which to know it again."""
+        return None
+
+
+def constraints_of(model: FlatModel) -> Sequence[FlatConstraint]:
+    """The flat model lies below this layer, and so cannot say that its primitives are all of this class."""
+    return cast(Sequence[FlatConstraint], model.constraints)

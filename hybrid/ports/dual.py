@@ -1,0 +1,68 @@
+"""A search as those see it who prove: they can narrow domains, raise bounds and close nodes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Protocol
+
+from branching import Node
+from hybrid.cp.store import Propagator, Store
+from hybrid.ports.primal import Primal
+
+
+class Reason(NamedTuple):
+    """The checker can redo an inference by this kind of step, on the constraint with this number."""
+
+    step: str
+    constraint: int
+
+
+class Dual(Protocol):
+    """Every claim speaks of the solutions within the cutoff.
+
+    While a certificate is written, a claim without a `Reason` is an error, and only propagators may narrow.
+
+    Attributes:
+        store: The domains of the node where the search stands. What leaves them is lost to all below that node.
+        limit: The propagator that holds the objective within the cutoff, unless the LP alone does that.
+    """
+
+    primal: Primal
+    store: Store
+
+    @property
+    def limit(self) -> Propagator | None: ...
+
+    @property
+    def root_bound(self) -> float:
+        """No solution has a lower objective."""
+
+    def return_to_root(self) -> None:
+        """Have the search stand at the root, ready for it to be narrowed."""
+
+    def propagate(self) -> bool:
+        """Propagate the constraints, and the cutoff on the objective."""
+
+    def limit_objective(self, cutoff: float) -> None:
+        """Have `limit` enforce another cutoff, until the next `propagate`. Only while aside may it be lower."""
+
+    def raise_bound(self, node: Node, bound: float) -> None:
+        """A new `Node()` stands for the root."""
+
+    def close_root(self, reason: Reason | None = None) -> None:
+        """No solution is left, and the search ends."""
+
+
+class BoundingStep(ABC):
+    """A constraint's own relaxation, beside the LP. It decides how much of the effort it is worth."""
+
+    @abstractmethod
+    def work_at_root(self) -> None:
+        """Called before the first LP and between slices. It may return to the root, and narrow or close it."""
+
+    def tighten(self, node: Node) -> bool:
+        """After propagation and before the LP: raise the node's bound and narrow it. False closes the node.
+
+        It is not called while a certificate is written, since it can give no reason.
+        """
+        return True
