@@ -12,8 +12,10 @@ from hybrid.lp.relaxation import Relaxation
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
 
+# The root's cuts serve every node, so it is content with smaller gains than a node is.
 _ROOT_PROGRESS = 0.02
 _NODE_PROGRESS = 0.15
+# Solves in a row that prune nothing, before nodes start to skip the LP. Fewer would give up on a slow starter.
 _IDLE_SOLVES = 50
 
 

@@ -36,15 +36,20 @@ from relaxations.aggregation import RoundingSeparator
 from relaxations.covers import CoverSeparator
 from relaxations.system import Cut, RowSystem
 
+# More rounds raise the root's bound by ever less, and every row that stays slows each later LP.
 _FIRST_ROUNDS = 40
 _FREE_EFFORT = 1_000_000
 """Beyond this, the first rounds may cost only a few times as much as the first LP."""
+# A nested search is short, and a root that has been cut before has little left to gain.
 _NESTED_ROUNDS = 4
 _LATER_ROUNDS = 3
+# These bound the work of one round and the growth of the LP.
 _MOST_CUTS_A_ROUND = 200
 _MOST_TABLEAU_ROWS = 100
+# A cosine. Cuts that are closer to parallel add little, and make the basis ill-conditioned.
 _MOST_PARALLEL = 0.8
 _MOST_STEPS_A_ROUND = 30_000_000
+# Rough microseconds, which put this work on the scale of the search's effort.
 _EFFORT_A_STEP = 0.01
 
 

@@ -14,11 +14,15 @@ from relaxations.lp import Basis
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
 
+# The method's reliability threshold, candidates, lookahead and iteration limit. Larger values choose better
+# splits, and spend more of each node on probing.
 _RELIABLE_TRIALS = 3
 _MOST_PROBED = 16
 _LOOKAHEAD = 4
 _PROBE_ITERATIONS = 40
+# Probing pauses while it has had this share of the LP's effort.
 _PROBE_SHARE = 0.5
+# Open nodes keep their parents' bases only while those fit in this much memory.
 _MOST_BASIS_BYTES = 200_000_000
 
 

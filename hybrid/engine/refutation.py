@@ -7,6 +7,7 @@ import math
 from hybrid.lp.relaxation import Relaxation
 from hybrid.ports.dual import BoundingStep, Dual
 
+# A search that ends within this effort, plus a rough cost of building each entry, never pays for an LP.
 _LEAST_EFFORT = 200_000
 _EFFORT_AN_ENTRY = 100
 

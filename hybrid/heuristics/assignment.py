@@ -19,10 +19,14 @@ from relaxations.arrays import Floats, Indices
 # Temperatures are in units of a typical reduced cost of a group's second choice.
 _FIRST_TEMPERATURES = (1.3, 4.0, 0.6, 9.0)
 _HOT, _COLD = 0.5, 0.08
+# More sweeps settle the beliefs better, and leave room for fewer attempts.
 _FIRST_SWEEPS, _MOST_SWEEPS = 80, 600
+# How fast the rows' penalties adapt: faster finds a feasible choice sooner, and costs count for less.
 _PACE = 0.01
+# Rough microseconds, which put this work on the scale of the search's effort.
 _EFFORT_A_BELIEF_STEP = 0.0007
 _EFFORT_A_CHAIN_STEP = 0.007
+# Revisions in a row without a gain, after which a fresh attempt gets the effort.
 _PATIENCE = 12
 # Each revision draws its share of the groups, its temperature and its sweeps from these ranges.
 _REVISED_SHARES = 0.2, 0.7

@@ -6,7 +6,9 @@ from hybrid.heuristics.subdomains import LPSolution, keep_good_subdomains
 from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.primal import Nest, NestedSearch, Primal
 
+# A shorter turn would go on solving the LP and copying the model.
 _LEAST_EFFORT = 5_000
+# The effort that level 0 may go without a solution. It doubles with each level, as the subdomains do.
 _FIRST_PATIENCE = 60_000
 
 

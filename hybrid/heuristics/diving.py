@@ -14,8 +14,10 @@ from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.primal import Primal, Sandbox
 from relaxations.arrays import Floats, Ints
 
+# A dive takes several LPs, so it waits until it has earned that much.
 _LEAST_EFFORT = 2_000
 _RULES = ("upwards", "locks", "incumbent", "pseudo-costs", "nearest")
+# A few mend a bad rounding. Many would make the dive a second tree search.
 _MOST_BACKTRACKS = 10
 
 

@@ -15,6 +15,7 @@ from hybrid.heuristics.groups import Choices, starts_of
 from relaxations import bits
 from relaxations.arrays import Floats, Indices
 
+# Longer chains mend tighter rows, and each one that fails costs more.
 _DEPTH = 8
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.primal import Primal
 
+# An LP with fewer entries comes soon enough by itself, and a pass with more steps would hold it up.
 _LARGE_LP = 30_000
 _MOST_STEPS = 100_000_000
 

@@ -9,6 +9,7 @@ import numpy as np
 from hybrid.lp.relaxation import Relaxation
 from relaxations.arrays import Floats, Indices, Ints
 
+# More options a group lose fewer good solutions, and make every sweep longer.
 _GOOD_VALUES = 10
 
 

@@ -14,9 +14,12 @@ import numpy as np
 from hybrid.heuristics.groups import Choices, starts_of
 from relaxations.arrays import Floats
 
+# Chances and messages are clipped, which keeps the logarithms finite and skips items that hardly count.
 _NEGLIGIBLE = 1e-7
 _LARGEST_MESSAGE = 100.0
+# The share of the old message that is kept: more is steadier, and takes more sweeps.
 _DAMPING = 0.25
+# A sweep takes a step for each item and unit of capacity, so larger knapsacks get coarser units, or no beliefs.
 _FINEST_CAPACITY = 4000
 _MOST_STEPS_A_SWEEP = 5e7
 

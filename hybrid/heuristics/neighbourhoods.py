@@ -14,8 +14,10 @@ from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.primal import Nest, Primal, Sandbox
 from relaxations.arrays import Ints
 
+# Each search first copies the model, so it waits until it has the effort to do more than that.
 _LEAST_EFFORT = 15_000
 _FIRST_ALLOWANCE = 40_000
+# A search that keeps improving gets its allowance up to this many times, before a new centre is taken.
 _MOST_EXTENSIONS = 3
 
 

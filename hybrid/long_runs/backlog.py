@@ -12,6 +12,7 @@ from branching import Node, Selector
 from hybrid.long_runs.packing import pack
 
 NOBODY = 0
+# Larger bundles cost the coordinator less, and smaller ones share the work more evenly.
 _LARGEST_BUNDLE = 64
 _BUNDLES_A_WORKER = 16
 _MIGRATING_SHARE = 0.1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hybrid.ports.budget import Budget
 
+# A heuristic that keeps failing costs little at this share, and can still come back.
 _LEAST_SHARE = 0.02
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from hybrid.extensions.heuristics import Proposer
     from hybrid.modelling.model import Model
 
+# Often enough for a display to look alive.
 _PROGRESS_SECONDS = 0.1
 
 

@@ -21,6 +21,7 @@ from hybrid.running.driver import Driver
 Assemble = Callable[[FlatModel, Settings, Incumbent, Callable[[], float]], Engine]
 
 _STRATEGY = DBS(decompose=False)
+# Few, because the effort of a nested search is tested only between slices.
 _NODES_A_SLICE = 10
 
 

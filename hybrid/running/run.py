@@ -21,6 +21,7 @@ from hybrid.running.driver import Driver
 from hybrid.running.monitor import Monitor, Tally
 from hybrid.running.tree_top import TreeTop
 
+# Characters of proof held in memory. Each new segment repeats the root's inferences, so they should be few.
 SEGMENT_SIZE = 2**24
 
 

@@ -8,6 +8,7 @@ from branching import Decision, Edge, InRange, InSet, Node
 from hybrid.modelling.result import TreeNode
 from hybrid.running.monitor import Monitor
 
+# About as much as a picture can show.
 _DEPTH = 8
 _MOST_NODES = 300
 _MOST_VALUES = 6

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from hybrid.modelling.flatten import Flattener
 
 Range = tuple[Value, Value]
+# A lookup is exact, but costs the LP a column for each value.
 _MOST_TABULATED = 256
 
 

@@ -11,6 +11,7 @@ from relaxations import bits
 from relaxations.arrays import Floats, Indices, Ints
 from relaxations.set_cuts import SetCut
 
+# Arcs that a city may add in one round: more saves rounds, and widens the LP.
 _CANDIDATES = 3
 
 

@@ -10,11 +10,15 @@ from relaxations.graph import Graph
 from relaxations.set_cuts import SetCut
 from relaxations.subtours import subtours_of
 
+# How hard to look for combs; see `CombFinder`. The root tries more often, since its cuts serve every node.
 _ROOT_TRIES = 4
 _NODE_TRIES = 1
 _PATIENCE = 20
 _REACH = 2.5
+# More cuts a round save solves, and make each one slower.
 _CUTS_A_ROUND = 40
+# A cut stays in the pool for this many rounds after its slack was last below `_NEARLY_TIGHT`. Each round
+# evaluates the whole pool, so a longer memory costs time.
 _POOL_ROUNDS = 100
 _NEARLY_TIGHT = 0.5
 

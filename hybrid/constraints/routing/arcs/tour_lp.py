@@ -20,6 +20,7 @@ from relaxations.arrays import Floats, Indices, Ints
 from relaxations.graph import Graph
 from relaxations.set_cuts import CutCalculator, SetCut
 
+# Arcs a city in the first LP: more saves rounds of pricing, and widens the LP.
 _CORE_DEGREE = 5
 _LARGEST_DENSE = 100
 """The paper's relaxations have every arc in the LP, up to this many cities."""

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from hybrid.ports.translation import Translation
 
 MOST_CITIES = SMALL_DOMAIN
+# Matching and connectivity each pass over all arcs, which on more cities would take over every node.
 _MOST_CITIES_TO_MATCH = 1000
 
 

@@ -14,8 +14,10 @@ from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.primal import Primal
 from relaxations.arrays import Floats, Indices
 
+# More kicks give shorter tours. The first search is brief, since the LP will soon offer better arcs.
 _FIRST_KICKS_A_CITY = 1.0
 _KICKS_A_CITY = 3.0
+# Rough microseconds, which put this work on the scale of the search's effort.
 _EFFORT_A_STEP = 0.012
 _KICKS_BETWEEN_POLLS = 200
 

@@ -11,7 +11,9 @@ import numpy as np
 from relaxations import bits
 from relaxations.arrays import Floats, Indices, grown
 
+# Deeper moves find more, and each one that fails costs more.
 _DEPTH = 12
+# The longest random walk in a kick. Short walks keep the kick local, so that it is quickly repaired.
 _WALK = 12
 
 

@@ -7,10 +7,14 @@ import numpy as np
 from hybrid.constraints.routing.time_windows.network import Network, Resumable
 from relaxations.arrays import Floats, Ints
 
+# The most stops that a move spans. Longer moves cost more to test, and break more windows.
 _REACH = 32
+# Random numbers are drawn for this many trials at once, at one temperature.
 _TRIALS_A_STAGE = 5000
+# Rough microseconds, which put this work on the scale of the search's effort.
 _EFFORT_A_TRIAL = 0.05
 _EFFORT_A_STEP = 0.004
+# The first temperature over the last.
 _COOLING = 20.0
 
 

@@ -19,11 +19,14 @@ from hybrid.ports.dual import BoundingStep, Dual
 if TYPE_CHECKING:
     from hybrid.constraints.routing.time_windows.constraint import FlatTimeWindows
 
+# The program's head start on the tree, and the least credit that is worth a return to the root.
 _FIRST_EFFORT = 1_500_000
 _LEAST_EFFORT = 50_000
+# Labels a layer. Widths grow geometrically, so that the last pass takes most of the effort.
 _FIRST_WIDTH = 200
 _WIDENING = 5
 _NODE_WIDTH = 1000
+# Completion bounds and annealing each get a multiple of the last pass's effort, so that none starves another.
 _LEAST_ASCENTS = 20
 _ROUTE_SHARE = 2.0
 _ANNEALING_SHARE = 1.5

@@ -19,6 +19,7 @@ _COST_BITS = 45
 LARGEST_COST = 2**_COST_BITS
 """Arcs cost at most this much, so that no sum of costs and penalties along a path comes near `NEVER`."""
 
+# The assignment takes cubic time, so more stops get plain column minima as their prices.
 _LARGEST_ASSIGNMENT = 500
 
 

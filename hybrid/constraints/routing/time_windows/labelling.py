@@ -17,8 +17,11 @@ from hybrid.constraints.routing.time_windows.network import Network, Resumable, 
 from hybrid.constraints.routing.time_windows.routes import RouteTable
 from relaxations.arrays import Indices, Ints
 
+# Rough microseconds, which put this work on the scale of the search's effort.
 EFFORT_A_STEP = 0.0015
+# A few milliseconds of such steps, after which the clock is polled.
 STEPS_A_PAUSE = 2_000_000
+# Side constraints may reject the best tour, so a few more are offered.
 _TOURS_TO_TRY = 4
 
 

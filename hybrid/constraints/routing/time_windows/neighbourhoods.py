@@ -7,6 +7,7 @@ import numpy as np
 from relaxations.arrays import Ints
 
 _BITS = 62
+# Each further neighbour forbids more cycles, and can double the labels at a stop.
 _MOST_NEIGHBOURS = 9
 
 

@@ -25,9 +25,11 @@ Resumable = Generator[float, None, _Result]
 Mask = NDArray[np.bool_]
 
 NEVER = 2**60
+# Reductions that take cubic time are skipped on large, dense networks, and repeated only a few times.
 _MOST_STOPS_FOR_CUBIC_WORK = 400
 _DENSE = 0.7
 _ROUNDS = 3
+# Entries in one NumPy operation, which bounds its temporary arrays.
 _BLOCK = 2**16
 
 

@@ -11,9 +11,12 @@ from hybrid.constraints.routing.time_windows.network import NEVER, Mask, Network
 from hybrid.constraints.routing.time_windows.routes import RouteTable
 from relaxations.arrays import Floats, Ints
 
+# A table has labels for each pair of stops, so these bound its memory and the time of an ascent.
 MOST_STOPS = 300
 _MOST_LABELS = 1_500_000
+# Neighbourhoods and tables start small, which is quick and weak, and grow where the routes show a need.
 _FIRST_NEIGHBOURS = 3
+# The subgradient step, as a share of the gap. It shrinks on failures, and at the least the ascent gives up.
 _FIRST_PACE = 0.15
 _LEAST_PACE = 0.002
 _FIRST_CAPACITY = 16
@@ -21,6 +24,7 @@ _MOST_CAPACITY = 48
 _STEPS_A_GROWTH = 3
 _LONGEST_CYCLE = 6
 _PATIENCE = 5
+# The newest subgradient's weight in the direction: less zigzags less, and turns more slowly.
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.1, 0.5
 _OVERESTIMATE = 0.25
 """Rough tables grow once they overrate the bound by this share of the gap."""
