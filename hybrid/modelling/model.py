@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import warnings
 from bisect import bisect_left
@@ -24,7 +25,7 @@ from hybrid.base.exact import (
 )
 from hybrid.flat.forms import exact_bound
 from hybrid.modelling.expressions import All, Constraint, Expression, ExpressionArray, Operand, Variable
-from hybrid.modelling.expressions.arguments import constraint_leaves, unlabelled
+from hybrid.modelling.expressions.arguments import constraint_leaves, placed_leaves, unlabelled
 from hybrid.modelling.expressions.core import Known, as_expression, check_size, evaluate, is_array
 from hybrid.modelling.expressions.logic import Implication, as_constraint
 
@@ -139,8 +140,7 @@ class Model:
     def _variable(
         self, low: float, high: float, integer: bool, name: str | None, values: list[int] | None = None
     ) -> Variable:
-        if name is not None and not isinstance(name, str):
-            raise TypeError(f"a name must be a string, not {type(name).__name__}")
+        _check_name(name)
         variable = Variable(self, low, high, integer=integer, name=name, values=values)
         self.variables.append(variable)
         return variable
@@ -150,14 +150,19 @@ class Model:
         constraint: Expression | bool | Iterable[Any],
         *,
         only_if: Expression | bool | Iterable[Any] | None = None,
+        name: str | None = None,
     ) -> None:
         """Require a constraint, or each of a collection.
 
         With `only_if`, it is required only in solutions where that condition holds (or all of those
         conditions); it may hold or not in the others. To give each constraint of an array its own condition,
         add `conditions.implies(constraints)`.
+
+        `name` becomes the constraint's `name`. Those of a collection are numbered, as in `capacity[2]`.
         """
-        added = [as_constraint(item) for item in constraint_leaves(constraint)]
+        _check_name(name)
+        placed = [((), constraint)] if isinstance(constraint, Expression) else list(placed_leaves(constraint))
+        added = [as_constraint(item) for _, item in placed]
         if only_if is not None:
             conditions = [as_constraint(item) for item in constraint_leaves(only_if)]
             if _look_paired(len(added), len(conditions), is_array(only_if)):
@@ -171,6 +176,10 @@ class Model:
             added = [Implication(condition, item) for item in added]
         for item in added:
             self._check_owner(item)
+        if name is not None:
+            added = [
+                _named(item, _indexed(name, place)) for item, (place, _) in zip(added, placed, strict=True)
+            ]
         self.constraints += added
 
     def minimize(self, objective: Operand) -> None:
@@ -206,6 +215,23 @@ class Model:
         guard = None if self.objective is None else self.objective.guard
         required = self.constraints if guard is None else [*self.constraints, guard]
         return all(evaluate(constraint, values, known) for constraint in required)
+
+
+def _check_name(name: object) -> None:
+    if name is not None and not isinstance(name, str):
+        raise TypeError(f"a name must be a string, not {type(name).__name__}")
+
+
+def _indexed(name: str, position: Sequence[int]) -> str:
+    return f"{name}[{','.join(map(str, position))}]" if position else name
+
+
+def _named(constraint: Constraint, name: str) -> Constraint:
+    """The constraint under this name. One that has another name keeps it, and is copied."""
+    if constraint.name is not None and constraint.name != name:
+        constraint = copy.copy(constraint)
+    constraint.name = name
+    return constraint
 
 
 def _look_paired(constraints: int, conditions: int, broadcasts: bool) -> bool:
@@ -251,6 +277,6 @@ def _array(
     except ValueError as error:
         raise ModelError(f"cannot make variables of shape {shape} with these bounds: {error}") from None
     for position in np.ndindex(array.shape):
-        label = None if name is None else f"{name}[{','.join(map(str, position))}]"
+        label = None if name is None else _indexed(name, position)
         array[position] = make(lows[position], highs[position], label)
     return array.view(ExpressionArray)

@@ -41,6 +41,20 @@ def leaves(items: object, check: Callable[[object], None] | None = None) -> Iter
             yield from leaves(item, check)
 
 
+def placed_leaves(items: object, place: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Any]]:
+    """`constraint_leaves`, each with its indices in the collections around it."""
+    if not isinstance(items, Iterable) or isinstance(items, str | bytes | Mapping | ItemsView | enumerate):
+        yield from ((place, leaf) for leaf in leaves(items))
+    elif is_array(items):
+        for index, leaf in zip(
+            np.ndindex(np.shape(unlabelled(items))), constraint_leaves(items), strict=True
+        ):
+            yield (*place, *index), leaf
+    else:
+        for position, item in enumerate(items):
+            yield from placed_leaves(item, (*place, position))
+
+
 def expression_list(items: object, *, ordered: str | None = None) -> list[Expression]:
     """A collection of expressions and numbers, as a flat list. `ordered` names it, if its order matters."""
     if not isinstance(items, Iterable):

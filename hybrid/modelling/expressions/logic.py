@@ -43,12 +43,13 @@ class Constraint(Expression):
     """Something that holds or does not. As a number it is 1 or 0.
 
     Attributes:
+        name: What `Model.add` was told to call it, or None.
         precondition: That its operands have values. Otherwise it does not hold.
         unconditional: Why it cannot stand under `only_if` or `|`; None if it can.
         one_way: Why it cannot be negated or counted; None if it can.
     """
 
-    __slots__ = ("one_way", "precondition", "unconditional")
+    __slots__ = ("name", "one_way", "precondition", "unconditional")
 
     def __init__(self, operands: Sequence[Expression]) -> None:
         self.operands = operands
@@ -57,6 +58,9 @@ class Constraint(Expression):
         self.precondition = common_guard(operands)
         self.unconditional: str | None = None
         self.one_way: str | None = None
+        # A user's subclass may have a name of its own.
+        if not hasattr(self, "name"):
+            self.name: str | None = None
 
     def enforce(self, flattener: Flattener, condition: Literal | None) -> None:
         """Make it hold in the flat model, if the condition does. Its precondition is already enforced."""

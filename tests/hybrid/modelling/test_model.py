@@ -292,3 +292,41 @@ def test_continuous_alternatives_do_not_repeat_solutions():
     f, x = m.float_var(0, 5), m.int_var(0, 2)
     m.add((f <= x) | (f >= 1))
     assert listed(m, x) == [(0,), (1,), (2,)]
+
+
+def test_constraints_are_named_by_their_position():
+    m = hybrid.Model()
+    x = m.int_vars((2, 2), 0, 3)
+    m.add(x.sum() <= 9, name="total")
+    m.add(x >= 1, name="least")
+    m.add((row.sum() <= 5 for row in x), only_if=m.bool_var(), name="row")
+    m.add([[x[0, 0] != 2], x[1] != 3], name="gap")
+    m.add(x[0, 0] <= 2)
+    assert [c.name for c in m.constraints] == [
+        *("total", "least[0,0]", "least[0,1]", "least[1,0]", "least[1,1]", "row[0]", "row[1]"),
+        *("gap[0,0]", "gap[1,0]", "gap[1,1]", None),
+    ]
+    with pytest.raises(TypeError, match="a name must be a string"):
+        m.add(x[0, 0] <= 2, name=3)
+
+
+def test_a_constraint_added_twice_keeps_both_names():
+    m = hybrid.Model()
+    distinct = hybrid.AllDifferent(m.int_vars(2, 0, 1))
+    m.add(distinct, name="first")
+    m.add(distinct, name="second")
+    assert m.constraints[0] is distinct
+    assert [c.name for c in m.constraints] == ["first", "second"]
+    assert len(list(hybrid.solutions(m))) == 2
+
+
+def test_a_custom_constraint_keeps_a_name_of_its_own():
+    class Odd(hybrid.CustomConstraint):
+        def __init__(self, x):
+            self.name = "odd"
+            super().__init__([x])
+
+        def test(self, values):
+            return values[0] % 2 == 1
+
+    assert Odd(hybrid.Model().int_var(0, 3)).name == "odd"
