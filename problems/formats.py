@@ -39,7 +39,7 @@ FORMATS = {
     "latin": Format("problems.latin.reader", (".pls",), bare=True),
     "tsptw": Format("problems.tsptw", (".tw", ".tsptw"), bare=True),
     "gap": Format("problems.gap", (".gap",), several_instances=True, bare=True),
-    "csv": Format("problems.tours.spreadsheet", (".csv", ".tsv"), bare=True),
+    "csv": Format("problems.tours.spreadsheet", (".csv", ".tsv", ".xlsx", ".xlsm"), bare=True),
 }
 SENSES = ("min", "max")
 LAYOUTS = ("xy", "latlon", "matrix", "named-matrix", "triangle")
@@ -66,6 +66,7 @@ def read(
     layout: str | None = None,
     decimal: str | None = None,
     first_symbol: int | None = None,
+    sheet: str | None = None,
 ) -> Problem[Any]:
     """Read an instance, or raise `InputError`. `FILE#k` is the k-th instance of a file, from 1.
 
@@ -76,6 +77,7 @@ def read(
         layout: what a CSV file holds: "xy", "latlon", "matrix", "named-matrix" or "triangle".
         decimal: a CSV file's decimal mark, "point" or "comma".
         first_symbol: the least symbol of a Latin square, 0 or 1.
+        sheet: the name of a workbook's sheet. By default it is the first that holds a table.
     """
     for name, value, choices in (
         ("format", format, tuple(FORMATS)),
@@ -87,7 +89,7 @@ def read(
         if value is not None and value not in choices:
             raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     file, instance = split_instance(os.fspath(path))
-    text = read_text(file, encoding)
+    text = read_text(file, encoding, sheet)
     options = ReadOptions(sense, instance, layout, decimal, first_symbol)
     named = format or _by_extension(text, options)
     name = named or _by_content(text, options)
@@ -119,7 +121,7 @@ def format_of_extension(file: str) -> str | None:
 
 
 def _by_extension(text: Text, options: ReadOptions) -> str | None:
-    name = format_of_extension(text.file)
+    name = "csv" if text.cells is not None else format_of_extension(text.file)
     if name == "csv" and FORMATS["latin"].load().is_sheet(text, options):
         return "latin"
     return name

@@ -26,9 +26,12 @@ def extension(path: str | os.PathLike[str]) -> str:
 
 def write_text(path: str | os.PathLike[str], content: str) -> None:
     """Write UTF-8, gzipped if the name ends in .gz. On any failure an existing file is left as it was."""
+    write_bytes(path, content.encode("utf-8", "replace"))
+
+
+def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
     from hybrid.base import files
 
-    data = content.encode("utf-8", "replace")
     if os.fspath(path).lower().endswith(".gz"):
         import gzip
 

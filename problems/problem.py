@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from problems.errors import InvalidSolution
-from problems.output import csv_text, extension, write_text
+from problems.output import csv_text, extension, write_bytes, write_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,9 +53,15 @@ class Presentation(ABC, Generic[Solution]):
         return csv_text(self.rows(solution))
 
     def write(self, solution: Solution, path: str | os.PathLike[str]) -> None:
-        """Write the solution atomically: as CSV if the name ends in .csv, else in the family's format."""
-        as_csv = extension(path) == ".csv"
-        write_text(path, csv_text(self.rows(solution)) if as_csv else self.file_text(solution))
+        """Write the solution atomically: as a sheet if the name ends in .csv or .xlsx, else as the family does."""
+        if extension(path) == ".xlsx":
+            from problems.workbook import workbook_bytes
+
+            write_bytes(path, workbook_bytes(self.rows(solution)))
+        elif extension(path) == ".csv":
+            write_text(path, csv_text(self.rows(solution)))
+        else:
+            write_text(path, self.file_text(solution))
 
     def figure(self, solution: Solution) -> Figure:
         from hybrid.plots import new_figure
@@ -99,7 +105,7 @@ class Problem(ABC, Generic[Solution]):
         return None if result.values is None else self.presentation.solution(result.values)
 
     def write(self, solution: Solution, path: str | os.PathLike[str]) -> None:
-        """Write the solution atomically: as CSV if the name ends in .csv, else in the family's format."""
+        """Write the solution atomically: as a sheet if the name ends in .csv or .xlsx, else as the family does."""
         self.presentation.write(solution, path)
 
     def figure(self, solution: Solution) -> Figure:

@@ -1,4 +1,4 @@
-"""The one place where files become lines: compression, encodings and line ends."""
+"""The one place where files become lines: compression, workbooks, encodings and line ends."""
 
 from __future__ import annotations
 
@@ -26,9 +26,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ZIP = b"PK\x03\x04"
 _CONTAINERS = {
-    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password: save it as plain .xlsx or as CSV",
     b"BZh9": "compressed with bzip2: unpack it, or use gzip",
     b"\xfd7zXZ": "compressed with xz: unpack it, or use gzip",
 }
@@ -45,12 +45,20 @@ _REPLACEMENTS = {
 }
 
 
+class Figure(str):
+    """A cell that a workbook holds as a number. It has a decimal point, whatever the cells of text have."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True, slots=True)
 class Text:
-    """The lines of a file, without their ends."""
+    """The lines of a file, without their ends. Of a workbook, they are a sheet's rows as CSV."""
 
     file: str
     lines: list[str]
+    cells: list[list[str]] | None = None
+    """Of a workbook: the cells of each line."""
 
     @property
     def stem(self) -> str:
@@ -76,9 +84,15 @@ class Text:
         warnings.warn(locate(cause, self.file, line), InputWarning, stacklevel=2)
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> Text:
+def read_text(path: str | os.PathLike[str], encoding: str | None = None, sheet: str | None = None) -> Text:
     file = os.fspath(path)
-    content = _decode(_read_bytes(file), file, encoding)
+    raw = _read_bytes(file)
+    if raw.startswith(_ZIP):
+        return _sheet_text(raw, file, sheet)
+    if sheet is not None:
+        raise InputError("--sheet is for workbooks, and this file is none", file)
+    content = _decode(raw, file, encoding)
+    del raw
     for odd, plain in _REPLACEMENTS.items():
         content = content.replace(odd, plain)
     content = content.rstrip("\x1a\0").rstrip(" \n")  # DOS ends a file with Ctrl-Z; a tab ends a cell
@@ -90,6 +104,17 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> Text
     if content.count("\n") >= MAX_LINES:
         raise InputError(f"the file has more than {MAX_LINES:,} lines", file)
     return Text(file, content.split("\n"))
+
+
+def _sheet_text(raw: bytes, file: str, sheet: str | None) -> Text:
+    import csv
+
+    from problems.workbook import read_cells
+
+    cells = read_cells(raw, file, sheet)
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(cells)
+    return Text(file, buffer.getvalue().split("\n")[:-1], cells)
 
 
 def _read_bytes(file: str) -> bytes:

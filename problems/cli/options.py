@@ -53,6 +53,7 @@ def add_input_options(parser: ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="for text that is not UTF-8, UTF-16 or Windows-1252")
     add("--layout", choices=LAYOUTS, help="what a CSV file holds, where its header does not say")
     add("--decimal", choices=DECIMALS, help="a CSV file's decimal mark, where its numbers do not show it")
+    add("--sheet", metavar="NAME", help="of a workbook (default: the first that holds a table)")
     add("--first-symbol", type=int, choices=(0, 1), help="of a Latin square; with 1, a 0 is a hole")
 
 
@@ -60,7 +61,7 @@ def read_problem(file: str, arguments: Namespace) -> Problem[Any]:
     """The instance, with its model built."""
     from hybrid import ModelError
 
-    names = ("format", "sense", "encoding", "layout", "decimal", "first_symbol")
+    names = ("format", "sense", "encoding", "layout", "decimal", "first_symbol", "sheet")
     problem = read(
         "/dev/stdin" if file == "-" else file, **{name: getattr(arguments, name) for name in names}
     )
@@ -119,7 +120,8 @@ def run_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def add_output_options(
-    parser: ArgumentParser, what: str = "the solution; as CSV or JSON if FILE ends in .csv or .json"
+    parser: ArgumentParser,
+    what: str = "the solution; as a sheet or JSON if FILE ends in .csv, .xlsx or .json",
 ) -> None:
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print one JSON object and nothing else")

@@ -1,4 +1,4 @@
-"""The cells of a CSV file as spreadsheets save it: any separator, and either decimal mark."""
+"""The cells of a workbook, or of a CSV file as spreadsheets save it: any separator, and either decimal mark."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from problems.errors import quote
-from problems.text import Text
+from problems.text import Figure, Text
 
 # In order of trust: with decimal commas, a file separated by semicolons also has commas on every line.
 _SEPARATORS = "\t;|,"
@@ -47,6 +47,8 @@ class Record(NamedTuple):
 
 def find_separator(text: Text) -> str:
     """The separator that a `sep=` line names, or that most lines hold between numbers; or else a space."""
+    if text.cells is not None:
+        return ","
     if stated := re.fullmatch(r'"?sep=([^"])"?[,;\t ]*', text.lines[0], re.IGNORECASE):
         return stated[1]
     sample = [line[:_SAMPLE_WIDTH] for line in text.lines[:_SAMPLE_LINES] if line.strip()]
@@ -64,6 +66,10 @@ def _has_two_numbers(line: str, separator: str) -> bool:
 
 def records(text: Text, separator: str) -> Iterator[Record]:
     """The rows with trimmed cells, without blank lines and comments."""
+    if text.cells is not None:
+        rows = (Record(line, cells) for line, cells in enumerate(text.cells, 1) if cells)
+        yield from (row for row in rows if row.filled > 1 or not row.cell(0).startswith("#"))
+        return
     lines = (
         line.strip().replace("\t", " ") + "\n" if separator == " " else line + "\n" for line in text.lines
     )
@@ -101,8 +107,12 @@ def read_numbers(
     `small` says that no value reaches 1,000, so that a mark cannot be there to group thousands.
     """
     first_lines: dict[str, int] = {}
+    values: dict[str, float] = {}
     for cell, line in cells:
-        first_lines.setdefault(cell, line)
+        if isinstance(cell, Figure):
+            values[cell] = float(cell)
+        else:
+            first_lines.setdefault(cell, line)
     possible = {decimal} if decimal else set(_NOTATIONS)
     doubtful = None
     for cell, line in first_lines.items():
@@ -123,9 +133,10 @@ def read_numbers(
         cause = "may have decimals or thousands: say --decimal point or --decimal comma"
         raise text.error(f"{quote(doubtful[0])} {cause}", doubtful[1])
     mark, grouping = (".", ",") if "point" in possible else (",", ".")
-    values = {}
     for cell, line in first_lines.items():
-        values[cell] = float(_SPACING.sub("", cell).replace(grouping, "").replace(mark, "."))
+        value = float(_SPACING.sub("", cell).replace(grouping, "").replace(mark, "."))
+        if values.setdefault(cell, value) != value:
+            raise text.error(f"{quote(cell)} is a number in one cell and text in this one", line)
         if not math.isfinite(values[cell]):
             raise text.error(f"the number {quote(cell)} is too large", line)
     return values

@@ -157,7 +157,7 @@ def _places(sheet: Sheet, header: Record, body: list[Record], kind: str, first: 
 def _signed(cell: str, hemispheres: str) -> str:
     """`33.9° S` as `-33.9`."""
     match = _DEGREES.fullmatch(cell)
-    if not match or match[2] not in hemispheres or not is_number(match[1]):
+    if is_number(cell) or not match or match[2] not in hemispheres or not is_number(match[1]):
         return cell
     return "-" + match[1] if match[2] == hemispheres[1] else match[1]
 
