@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -31,8 +32,17 @@ Results = Result | Mapping[str, Result]
 _MOST_LEAVES = 24
 
 
+class _NotebookFigure(Figure):
+    """IPython draws a plain `Figure` only once pyplot or `%matplotlib` has set it up to."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
 def new_figure(height: float = 3.6) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(5.6, height), layout="constrained")
+    figure = _NotebookFigure(figsize=(5.6, height), layout="constrained")
     axes = figure.add_subplot()
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes

@@ -49,6 +49,7 @@ def solve(
     on_solution: Callable[[Solution], object] | None = None,
     on_node: Callable[[branching.Node], object] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    log: bool = False,
 ) -> Result:
     """Find a best solution, or any solution if the model has no objective.
 
@@ -75,6 +76,7 @@ def solve(
         on_solution: Called with each better solution.
         on_node: Called with each node once it is closed or expanded.
         on_progress: Called about ten times a second.
+        log: Whether to write progress to standard error. Otherwise it goes to the logger "hybrid", at level INFO.
     """
     started = time.monotonic()
     # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
@@ -102,6 +104,7 @@ def solve(
         on_solution=on_solution,
         on_node=on_node,
         on_progress=on_progress,
+        log=log,
     )
     start = options.as_hint(model, hint)
     # A certificate or a checkpoint holds the flat model, so for those it is finished however long that takes.
@@ -175,6 +178,7 @@ def resume(
     on_solution: Callable[[Solution], object] | None = None,
     on_node: Callable[[branching.Node], object] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    log: bool = False,
 ) -> Result:
     """Carry on from a checkpoint. Options are those of `solve`; a finished search gives its result at once.
 
@@ -217,6 +221,7 @@ def resume(
         on_solution=on_solution,
         on_node=on_node,
         on_progress=on_progress,
+        log=log,
     )
     monitor = Monitor(stored.flat_model(model), model, controls, started)
     follow_solutions(monitor)

@@ -16,6 +16,7 @@ from branching import Halt, Node
 from hybrid.flat.model import FlatModel, Number
 from hybrid.modelling.result import Milestone, Progress, Result, Solution, Statistics, Status, TreeNode
 from hybrid.ports.incumbent import Incumbent
+from hybrid.running.progress_log import open_log
 
 if TYPE_CHECKING:
     from hybrid.extensions.heuristics import Proposer
@@ -38,6 +39,7 @@ class Controls:
     on_solution: Callable[[Solution], object] | None = None
     on_node: Callable[[Node], object] | None = None
     on_progress: Callable[[Progress], object] | None = None
+    log: bool = False
 
 
 class Counts(Protocol):
@@ -78,6 +80,7 @@ class Monitor:
         self.halted = self.interrupted = self.unbounded = False
         self.maximize = flat.objective is not None and flat.objective.factor < 0
         self._next_progress = started + _PROGRESS_SECONDS
+        self._log = open_log(flat, controls.log)
 
     def carry_on(self, stats: Statistics, bound: float) -> None:
         """Go on from an earlier run's counts and bound. The limits on time and nodes start afresh."""
@@ -96,6 +99,8 @@ class Monitor:
             self._next_progress = now + _PROGRESS_SECONDS
             if self.controls.on_progress is not None:
                 self.controls.on_progress(self.progress())
+            if self._log is not None:
+                self._log.tick(self.progress())
         if self.halted or self.interrupted or now >= self.deadline:
             raise Halt
         return self.deadline - now
@@ -130,6 +135,8 @@ class Monitor:
         stats.nodes_to_best, stats.fails_to_best = counts.nodes, counts.fails
         stats.discrepancy = counts.discrepancy or 0
         self._note_improvement(merge=False)
+        if self._log is not None:
+            self._log.solution(self.progress())
         if self.controls.on_solution is not None:
             values, objective = self._user_values(), self._user_objective()
             self.controls.on_solution(Solution(values=values, objective=objective, model=self.model))
@@ -196,7 +203,7 @@ class Monitor:
         stats = self.stats
         stats.nodes, stats.fails = self.counts.nodes, self.counts.fails
         stats.seconds = time.monotonic() - self.started
-        return Result(
+        result = Result(
             status=self._status(),
             values=self._user_values(),
             objective=None if self.unbounded else self._user_objective(),
@@ -206,6 +213,9 @@ class Monitor:
             stats=stats,
             tree=tree,
         )
+        if self._log is not None:
+            self._log.outcome(result)
+        return result
 
     @contextmanager
     def catching(self, *signals: signal.Signals) -> Iterator[None]:

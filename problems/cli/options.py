@@ -112,10 +112,11 @@ def add_run_options(parser: ArgumentParser) -> None:
     add("--checkpoint", metavar="FILE", help="keep the state of the search here, for `dbs resume`")
     add("--checkpoint-interval", type=amount, metavar="S", help="seconds between checkpoints (default: 60)")
     add("--proof", metavar="FILE", help="write a certificate, for `dbs check`")
+    add("--log", action="store_true", help="write progress to standard error as lines that stay")
 
 
 def run_options(arguments: Namespace) -> dict[str, Any]:
-    names = ("workers", "scheduler", "checkpoint", "checkpoint_interval", "proof")
+    names = ("workers", "scheduler", "checkpoint", "checkpoint_interval", "proof", "log")
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
 
 

@@ -41,7 +41,10 @@ def run(arguments: Namespace) -> int:
 
         stored = Checkpoint(arguments.file)
         presentation = _presentation(stored)
-        with terminal.results_only(), terminal.live_progress(arguments.started) as on_progress:
+        with (
+            terminal.results_only(),
+            terminal.live_progress(arguments.started, logging=arguments.log) as on_progress,
+        ):
             starting_seconds = time.monotonic() - arguments.started
             result = hybrid.resume(
                 stored,

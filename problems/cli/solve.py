@@ -54,7 +54,10 @@ def run(arguments: Namespace) -> int:
             from hybrid.long_runs.checkpoint import Annotated
 
             run_options["checkpoint"] = Annotated(arguments.checkpoint, problem.presentation.to_data())
-        with terminal.results_only(), terminal.live_progress(arguments.started) as on_progress:
+        with (
+            terminal.results_only(),
+            terminal.live_progress(arguments.started, logging=arguments.log) as on_progress,
+        ):
             result = hybrid.solve(
                 problem.model,
                 **options.setup_options(problem, arguments.strategy or "dbs", arguments.solver, arguments),

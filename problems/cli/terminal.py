@@ -25,42 +25,75 @@ BROKEN_PIPE = 141
 
 _REFRESH_SECONDS = 0.1
 _ERASE_LINE = "\r\x1b[K"
+_LEAST_WIDTHS = {"time": 8, "nodes": 9, "best": 11, "bound": 11, "gap": 8}
 
 
 def say(message: str) -> None:
     print(f"dbs: {printable(message)}", file=sys.stderr, flush=True)
 
 
+def _room() -> int:
+    """The characters that fit on a line of standard error. In the last column, some terminals wrap at once."""
+    try:
+        return (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+    except (OSError, ValueError):
+        return 79
+
+
 class ProgressLine:
-    """An `on_progress` callback. Each better solution gets a line that stays; the last line is rewritten."""
+    """An `on_progress` callback. Each better solution gets a line that stays; the last line is rewritten.
+
+    A line that wrapped could not be erased, so columns are left out until it fits.
+    """
 
     def __init__(self, started: float) -> None:
         self._started = started
         self._shown_at = -_REFRESH_SECONDS
         self._objective: float | None = None
+        self._widths = dict(_LEAST_WIDTHS)
+        self._titles: list[str] = []
 
     def __call__(self, progress: Progress) -> None:
         seconds = time.monotonic() - self._started
         improved = progress.objective != self._objective
         if seconds < self._shown_at + _REFRESH_SECONDS and not improved:
             return
-        if self._shown_at < 0:
-            sys.stderr.write(self._row("time", "nodes", "best", "bound", "gap") + "\n")
         self._shown_at, self._objective = seconds, progress.objective
-        numbers = show_number(progress.objective), show_number(progress.bound), show_gap(progress.gap)
-        row = self._row(f"{seconds:.1f} s", f"{progress.nodes:,}", *numbers)
-        sys.stderr.write(_ERASE_LINE + row + "\n" * improved)
+        cells = {
+            "time": f"{seconds:.1f} s",
+            "nodes": f"{progress.nodes:,}",
+            "best": show_number(progress.objective),
+            "bound": show_number(progress.bound),
+            "gap": show_gap(progress.gap),
+        }
+        room = _room()
+        widths = self._fitted(cells, room)
+        if list(widths) != self._titles:
+            header = "".join(title.rjust(width) for title, width in widths.items())
+            sys.stderr.write(_ERASE_LINE * bool(self._titles) + header[:room] + "\n")
+            self._titles = list(widths)
+        row = "".join(cells[title].rjust(width) for title, width in widths.items())
+        sys.stderr.write(_ERASE_LINE + row[:room] + "\n" * improved)
         sys.stderr.flush()
 
-    @staticmethod
-    def _row(*cells: str) -> str:
-        return "".join(f"{cell:>{width}}" for cell, width in zip(cells, (9, 13, 17, 17, 10), strict=True))
+    def _fitted(self, cells: dict[str, str], room: int) -> dict[str, int]:
+        """The width of each column that there is room for. Columns never shrink, so that the line keeps still."""
+        self._widths = {title: max(width, len(cells[title]) + 1) for title, width in self._widths.items()}
+        spare = room - sum(self._widths.values())
+        if spare >= 0:
+            padded = {title: width + min(spare // 5, 4) for title, width in _LEAST_WIDTHS.items()}
+            return {title: max(width, padded[title]) for title, width in self._widths.items()}
+        widths = dict(self._widths)
+        for title in ("nodes", "bound", "time", "gap"):
+            if sum(widths.values()) > room:
+                del widths[title]
+        return widths
 
 
 @contextmanager
-def live_progress(started: float) -> Iterator[ProgressLine | None]:
-    """A callback if standard error is a terminal, else None."""
-    if not sys.stderr.isatty():
+def live_progress(started: float, *, logging: bool = False) -> Iterator[ProgressLine | None]:
+    """A callback if standard error is a terminal and has no log on it, else None."""
+    if logging or not sys.stderr.isatty():
         yield None
         return
     try:
@@ -74,7 +107,7 @@ def live_progress(started: float) -> Iterator[ProgressLine | None]:
 def passing_note(note: str) -> Iterator[None]:
     """Show on a terminal what is being done, and erase it afterwards."""
     shown = sys.stderr.isatty()
-    print(printable(note)[:79] * shown, end="", file=sys.stderr, flush=True)
+    print(printable(note)[: _room()] * shown, end="", file=sys.stderr, flush=True)
     try:
         yield
     finally:

@@ -98,3 +98,10 @@ def test_the_tree_as_a_graph_and_the_result_in_a_notebook(searched):
 def test_a_map_is_not_torn_at_the_date_line():
     tour = tours.from_coordinates([(-18, 178), (-14, -172), (21, -158)], metric="great-circle")
     assert tour.figure(tour.labels).axes[0].lines[0].get_xdata().tolist() == [178, 188, 202, 178]
+
+
+def test_a_figure_offers_a_notebook_its_picture(read):
+    problem = read("box.tsp", SAMPLES["box.tsp"][0])
+    result = hybrid.solve(problem.model)
+    for figure in (problem.figure(problem.solution(result)), plots.progress(result)):
+        assert figure._repr_png_().startswith(b"\x89PNG")
