@@ -2,6 +2,7 @@
 
 from hybrid import _compiled  # noqa: F401  (first, so that it is heard before anything runs slowly)
 from hybrid.base.errors import CheckpointError, ModelError, WorkerError
+from hybrid.conflicts import Conflict, conflict
 from hybrid.constraints.alldifferent.constraint import AllDifferent
 from hybrid.constraints.cardinality.constraint import GlobalCardinality
 from hybrid.constraints.cumulative.constraint import Cumulative, NoOverlap
@@ -28,6 +29,7 @@ __all__ = [
     "Any",
     "CheckpointError",
     "Circuit",
+    "Conflict",
     "Constraint",
     "Cumulative",
     "CustomConstraint",
@@ -57,6 +59,7 @@ __all__ = [
     "TimeWindows",
     "Variable",
     "WorkerError",
+    "conflict",
     "resume",
     "solutions",
     "solve",

@@ -73,7 +73,8 @@ class Assignment(Problem[list[int]]):
         model = hybrid.Model()
         agents = model.int_vars(self.costs.shape[1], 0, len(self.costs) - 1, name="agent")
         for i, (uses, capacity) in enumerate(zip(self.uses.tolist(), self.capacities.tolist(), strict=True)):
-            model.add(sum(use * (agent == i) for use, agent in zip(uses, agents, strict=True)) <= capacity)
+            load = sum(use * (agent == i) for use, agent in zip(uses, agents, strict=True))
+            model.add(load <= capacity, name=f"capacity[{i}]")
         by_job = np.ascontiguousarray(self.costs.T)
         cost = sum(hybrid.Element(costs, agent) for costs, agent in zip(by_job, agents, strict=True))
         (model.maximize if is_maximum(self.sense) else model.minimize)(cost)

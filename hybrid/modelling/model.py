@@ -209,7 +209,7 @@ class Model:
             raise ModelError(f"{len(values)} values were given for {len(self.variables)} variables")
         known: Known = {}
         for variable, value in zip(self.variables, values, strict=False):
-            if not _allows(variable, value):
+            if not allows(variable, value):
                 return False
             known[variable] = int(value) if variable.integer else float(value)
         guard = None if self.objective is None else self.objective.guard
@@ -241,7 +241,8 @@ def _look_paired(constraints: int, conditions: int, broadcasts: bool) -> bool:
     )
 
 
-def _allows(variable: Variable, value: float) -> bool:
+def allows(variable: Variable, value: float) -> bool:
+    """Whether the value is in the variable's domain."""
     if not math.isfinite(value):
         return False
     if not variable.integer:

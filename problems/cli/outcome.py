@@ -31,7 +31,11 @@ def verify(problem: Problem[Any], result: hybrid.Result) -> None:
 
 
 def finish(
-    presentation: Presentation[Any], result: hybrid.Result, arguments: Namespace, seconds: float
+    presentation: Presentation[Any],
+    result: hybrid.Result,
+    arguments: Namespace,
+    seconds: float,
+    conflict: hybrid.Conflict | None = None,
 ) -> int:
     """Deliver a result as `add_output_options` asks, and return the exit status."""
     solution = None if result.values is None else presentation.solution(result.values)
@@ -45,12 +49,16 @@ def finish(
         "fails": result.stats.fails,
         "discrepancy": None if solution is None else result.stats.discrepancy,
     }
+    if conflict is not None:
+        record |= {"conflict": conflict.names, "conflict_minimal": conflict.minimal}
     # A closed pipe must not cost the files, nor a full disk the printed result.
     try:
         if arguments.json:
             sys.stdout.write(json_text(record))
         else:
             print(_summary(presentation, record, finite(result.gap), result.interrupted))
+            if conflict is not None:
+                print("", *map(printable, str(conflict).split("\n")), sep="\n")
         sys.stdout.flush()
     finally:
         if arguments.output and solution is None:
@@ -63,7 +71,7 @@ def finish(
             from problems.report import write_report
 
             write_report(arguments.report, presentation, result)
-    return INTERRUPTED if result.interrupted else 0
+    return INTERRUPTED if result.interrupted or (conflict is not None and conflict.interrupted) else 0
 
 
 def finish_unstarted(arguments: Namespace, *, interrupted: bool) -> int:

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import time
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from problems.cli import options, outcome, terminal
 from problems.errors import InputError, InvalidSolution
+
+if TYPE_CHECKING:
+    import hybrid
 
 EXAMPLES = """\
   dbs solve berlin52.tsp --output berlin52.tour
   dbs solve cities.csv --report cities.html
   dbs solve 'gap1.txt#3' --sense max --json
   dbs solve model.mps.gz --time-limit 60 --gap 0.01
+  dbs solve plan.lp --explain
   dbs solve gr24.tsp --preset paper --strategy lds --target 1272
 """
 
@@ -29,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--strategy", choices=options.STRATEGIES, help="default: dbs")
     add("--solver", choices=("hybrid", "scip"), default="hybrid", help="scip solves the same model with SCIP")
+    add("--explain", action="store_true", help="if it is infeasible, name rows that cannot hold together")
     options.add_setup_options(parser)
     options.add_limit_options(parser)
     options.add_output_options(parser)
@@ -72,4 +78,25 @@ def run(arguments: Namespace) -> int:
     except InvalidSolution as fault:
         terminal.say(f"error: the solver's answer failed the final check, which is a bug: {fault}")
         return terminal.FAILED
-    return outcome.finish(problem.presentation, result, arguments, time.monotonic() - arguments.started)
+    conflict = (
+        _explain(problem.model, arguments) if arguments.explain and result.status == "infeasible" else None
+    )
+    return outcome.finish(
+        problem.presentation, result, arguments, time.monotonic() - arguments.started, conflict
+    )
+
+
+def _explain(model: hybrid.Model, arguments: Namespace) -> hybrid.Conflict:
+    """Where a family names its constraints, the others only spell out domains, such as a semicontinuous one."""
+    import hybrid
+
+    named = [constraint for constraint in model.constraints if constraint.name is not None]
+    left = options.limit_options(arguments, arguments.started).get("time_limit")
+    with terminal.results_only(), terminal.passing_note("infeasible; looking for a conflict"):
+        found = hybrid.conflict(model, time_limit=left, among=named or None, seed=arguments.seed)
+    if found.status != "unknown":
+        return found
+    # The first search has proved that all of them together have no solution.
+    return hybrid.Conflict(
+        named or model.constraints, status=hybrid.Status.INFEASIBLE, interrupted=found.interrupted
+    )

@@ -62,8 +62,8 @@ class LatinSquare(Problem[Rows]):
         model = hybrid.Model()
         lower, upper = (np.where(self.grid == HOLE, self.symbols[end], self.grid) for end in (0, -1))
         cells = model.int_vars(self.grid.shape, lower, upper, name="cell")
-        for line in (*cells, *cells.T):
-            model.add(hybrid.AllDifferent(line))
+        model.add(map(hybrid.AllDifferent, cells), name="row")
+        model.add(map(hybrid.AllDifferent, cells.T), name="column")
         return model, cells
 
     @cached_property

@@ -96,12 +96,13 @@ class Program(Problem[dict[str, float]]):
         for row in self.rows:
             total = sum(_plain(weight) * variables[j] for j, weight in row.coefficients.items() if weight)
             if row.lower == row.upper:
-                model.add(total == _plain(row.lower))
-                continue
-            if row.lower > -math.inf:
-                model.add(total >= _plain(row.lower))
-            if row.upper < math.inf:
-                model.add(total <= _plain(row.upper))
+                model.add(total == _plain(row.lower), name=row.name)
+            elif row.lower > -math.inf and row.upper < math.inf:
+                model.add(hybrid.All(total >= _plain(row.lower), total <= _plain(row.upper)), name=row.name)
+            elif row.lower > -math.inf:
+                model.add(total >= _plain(row.lower), name=row.name)
+            elif row.upper < math.inf:
+                model.add(total <= _plain(row.upper), name=row.name)
         costs = sum(_plain(c.cost) * x for c, x in zip(self.columns, variables, strict=True) if c.cost)
         (model.maximize if is_maximum(self.sense) else model.minimize)(costs + _plain(self.offset))
         return model, {column.name: x for column, x in zip(self.columns, variables, strict=True)}
