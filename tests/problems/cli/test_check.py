@@ -1,12 +1,16 @@
 """`dbs solve --proof` and `dbs check`."""
 
+import gzip
 import json
+from pathlib import Path
 
 import pytest
 
 from problems.cli import main
 from tests.support import certificates
 from tests.support.instances import GAP, SAMPLES
+
+FIRST_RELEASE = sorted(Path(__file__).with_name("certificates-1").glob("*.jsonl"))
 
 
 @pytest.fixture
@@ -32,6 +36,14 @@ def test_each_family_has_a_certificate_of_its_own_instance(dbs, save, name):
     status, checked = dbs("check", "a.proof", "--instance", save(other, SAMPLES[other][0]))
     assert (status, checked["verified"], checked["status"], checked["bound"]) == (1, False, None, None)
     assert "another model" in checked["reason"]
+
+
+@pytest.mark.parametrize("sample", FIRST_RELEASE, ids=lambda sample: sample.stem)
+def test_certificates_of_the_first_release_fit_their_instances(dbs, save, sample):
+    text, optimum = SAMPLES[sample.stem]
+    proof = save("a.proof", gzip.compress(sample.read_bytes()))
+    status, checked = dbs("check", proof, "--instance", save(sample.stem, text))
+    assert (status, checked["objective"]) == (0, pytest.approx(optimum))
 
 
 def test_the_sense_is_part_of_the_instance(dbs, save):
