@@ -20,6 +20,7 @@ from dbs_check.instances.instance import (
     stated_sum,
 )
 from dbs_check.instances.program import Program, Row
+from dbs_check.instances.switches import Switches, hull
 from dbs_check.model import Model
 from dbs_check.reading import Bound, Exact, simplest
 from dbs_check.sums import Sum
@@ -31,51 +32,45 @@ _OTHER_OBJECTIVE = "its objective is not the file's"
 class ProgramInstance:
     """What every solution of the file satisfies: bounds, and rows filed by their direction.
 
-    The variables are the columns, and then a *switch* for each semi-continuous column whose bounds leave
-    out zero. A switch is 0 if its column is, and otherwise 1.
+    The variables are the columns, and then the switches that `switches.py` defines.
     """
 
     def __init__(self, program: Program, poll: Callable[[], None]) -> None:
         self.program, self.poll, self.sign = program, poll, program.sign or 1
-        self.names = [ascii(column.name) for column in program.columns]
-        self.integer = [column.integer for column in program.columns]
-        self.box = [list(column.bounds()) for column in program.columns]
-        self.switched: dict[int, int] = {}
+        self.switches = switches = Switches(program, poll)
+        self.names = [ascii(column.name) for column in program.columns] + switches.names
+        self.integer = [column.integer for column in program.columns] + [True] * len(switches.names)
+        self.box = [list(hull(column)) for column in program.columns] + [[0, 1] for _ in switches.names]
         self.rows: dict[object, dict[object, Row]] = {}
         self.is_contradictory = False
-        for x, column in enumerate(program.columns):
-            if column.semicontinuous and not self.box[x][0] <= 0 <= self.box[x][1]:
-                self._add_switch(x)
-        for row in program.rows:
+        for row in sorted(program.rows + switches.rows, key=lambda row: row.condition is not None):
             self._add_row(row)
-        self.bounds = [
-            (-self._floor({x: -1}, -low), self._floor({x: 1}, high)) for x, (low, high) in enumerate(self.box)
-        ]
+        self.bounds = [self._whole_bounds(x) for x in range(len(self.box))]
         self.is_contradictory |= any(low > high for low, high in self.bounds)
 
-    def _add_switch(self, x: int) -> None:
-        (lower, upper), switch = self.box[x], len(self.box)
-        self.switched[switch] = x
-        self.names.append(f"the switch of {self.names[x]}")
-        self.integer.append(True)
-        self.box.append([0, 1])
-        self.box[x] = [min(lower, 0), max(upper, 0)]
-        if lower != -math.inf:
-            self._add_row(Row({x: 1, switch: -lower}, lower=0))
-        if upper != math.inf:
-            self._add_row(Row({x: 1, switch: -upper}, upper=0))
+    def _whole_bounds(self, x: int) -> tuple[Bound, Bound]:
+        return -self._floor({x: -1}, -self.box[x][0]), self._floor({x: 1}, self.box[x][1])
 
     def _add_row(self, row: Row) -> None:
         self.poll()
         terms, unit = _primitive(row.terms)
         lower, upper = sorted((_times(row.lower, 1 / unit), _times(row.upper, 1 / unit)))
         never = row.lower > row.upper or -self._floor(terms, -lower) > self._floor(terms, upper)
-        self.is_contradictory |= never or not (terms or lower <= 0 <= upper)
-        if len(terms) == 1:
-            [x] = terms
-            self.box[x] = [max(self.box[x][0], lower), min(self.box[x][1], upper)]
+        never |= not (terms or lower <= 0 <= upper)
+        if row.condition is not None:
+            switch, state = row.condition
+            if never:
+                self._add_row(Row({switch: 1}, 1 - state, 1 - state))
+            elif self._whole_bounds(switch) == (state, state):
+                self._add_row(Row(row.terms, row.lower, row.upper))
+        else:
+            self.is_contradictory |= never
+            if len(terms) == 1:
+                [x] = terms
+                self.box[x] = [max(self.box[x][0], lower), min(self.box[x][1], upper)]
         if terms:
-            known = self.rows.setdefault(_direction(terms), {}).setdefault(tuple(terms.values()), Row(terms))
+            alike = self.rows.setdefault((row.condition, _direction(terms)), {})
+            known = alike.setdefault(tuple(terms.values()), Row(terms))
             known.lower, known.upper = max(known.lower, lower), min(known.upper, upper)
 
     def _floor(self, terms: Terms, limit: Bound) -> Bound:
@@ -83,9 +78,9 @@ class ProgramInstance:
         whole = type(limit) is not float and all(self.integer[x] for x in terms)
         return math.floor(limit) if whole else limit
 
-    def _most(self, terms: Terms, zero: int | None = None) -> Bound:
-        """The sum's greatest value within the bounds, with the variable `zero` at zero."""
-        ends = [(c, self.bounds[x][c > 0]) for x, c in terms.items() if c and x != zero]
+    def _most(self, terms: Terms) -> Bound:
+        """The sum's greatest value within the bounds."""
+        ends = [(c, self.bounds[x][c > 0]) for x, c in terms.items() if c]
         return math.inf if any(type(end) is float for _, end in ends) else sum(c * end for c, end in ends)
 
     def _is_rounded(self, terms: Terms, limit: Bound, claimed: Bound) -> bool:
@@ -141,9 +136,7 @@ class ProgramInstance:
         terms, unit = _primitive(_terms(constraint.total))
         ends = _times(constraint.lower, 1 / unit), _times(constraint.upper, 1 / unit)
         lower, upper = ends if unit > 0 else ends[::-1]
-        switch, state = constraint.condition or (None, 1)
-        zero = self.switched.get(switch) if switch is not None and state == 0 else None
-        alike = self.rows.get(_direction(terms), {})
+        alike = self.rows.get((constraint.condition, _direction(terms)), {})
         same = alike.get(tuple(terms.values()))
         if same and -self._floor(terms, -same.lower) >= lower and self._floor(terms, same.upper) <= upper:
             return None
@@ -152,7 +145,7 @@ class ProgramInstance:
         unmet = [
             (sign, side)
             for sign, side in ((-1, lower), (1, upper))
-            if not any(self._implied(terms, row, sign, zero) <= sign * side for row in rows)
+            if not any(self._implied(terms, row, sign) <= sign * side for row in rows)
         ]
         if not unmet:
             return None
@@ -160,14 +153,18 @@ class ProgramInstance:
         for row in near:
             if all(self._is_rounded(terms, sign * _side(row, sign), sign * side) for sign, side in unmet):
                 total = stated_sum({x: simplest(c * unit) for x, c in row.terms.items()})
-                return stated_row(total, *sorted((_times(row.lower, unit), _times(row.upper, unit))))
+                sides = sorted((_times(row.lower, unit), _times(row.upper, unit)))
+                return {
+                    **stated_row(total, *sides),
+                    "condition": constraint.condition and [*constraint.condition],
+                }
         same_model(False, complaint)
         return None
 
-    def _implied(self, terms: Terms, row: Row, sign: int, zero: int | None) -> Bound:
+    def _implied(self, terms: Terms, row: Row, sign: int) -> Bound:
         """An upper limit on `sign * terms` that follows from the row."""
         self.poll()
-        remainder = self._most({x: sign * (c - row.terms.get(x, 0)) for x, c in terms.items()}, zero)
+        remainder = self._most({x: sign * (c - row.terms.get(x, 0)) for x, c in terms.items()})
         side = sign * _side(row, sign)
         return math.inf if math.inf in (side, remainder) else self._floor(terms, side + remainder)
 
@@ -209,11 +206,9 @@ class ProgramInstance:
         return abs(model.constant - constant) + (2 * stretch * excess if stretch else 0), stretch
 
     def around(self, solution: Sequence[Any], *, for_ray: bool = False) -> tuple[Any, list[Any]]:
-        """Each semi-continuous column keeps to the side of its gap that the solution is on."""
+        """The rows whose condition the solution meets, and the bounds that its switches choose."""
         program, values = self.program, list(solution[: len(self.program.columns)])
-        bounds = [column.bounds() for column in program.columns]
-        for switch, x in self.switched.items():
-            bounds[x] = bounds[x] if solution[switch] else (0, 0)
+        bounds = self.switches.chosen_bounds(solution)
         for x, (low, high) in enumerate(bounds):
             if self.integer[x]:
                 bounds[x] = -self._floor({x: -1}, -low), self._floor({x: 1}, high)
@@ -221,7 +216,11 @@ class ProgramInstance:
                 values[x] = inside
         costs = stated_sum({x: self.sign * cost for x, cost in program.costs.items()})
         limit = _as_meant if for_ray else lambda value: value
-        rows = [stated_row(stated_sum(row.terms), limit(row.lower), limit(row.upper)) for row in program.rows]
+        rows = [
+            stated_row(stated_sum(row.terms), limit(row.lower), limit(row.upper))
+            for row in program.rows + self.switches.cliques
+            if row.condition is None or values[row.condition[0]] == row.condition[1]
+        ]
         data = {
             "lower": [stated(limit(low)) for low, _ in bounds],
             "upper": [stated(limit(high)) for _, high in bounds],

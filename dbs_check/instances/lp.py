@@ -13,22 +13,23 @@ from dbs_check.reading import Bound, Exact
 
 _HEADING = re.compile(
     rf"""\s*(?:(?P<objective>{"|".join(SIGNS)})
-      | (?P<unsupported>sos[12]?|general\s+constraints?|gencons|lazy\s+constraints|user\s+cuts|pwl|pwlobj)
+      | (?P<unsupported>sos[12]|general\s+constraints?|gencons|lazy\s+constraints|user\s+cuts|pwl|pwlobj)
       | (?P<rows>subject\s+to|such\s+that|s\.t\.|st\.?) | (?P<bounds>bounds?)
       | (?P<integer>generals?|gen|integers?) | (?P<binary>binary|binaries|bin)
-      | (?P<semicontinuous>semi-continuous|semis?) | (?P<end>end))(?![^\s:])""",
+      | (?P<semicontinuous>semi-continuous|semis?) | (?P<sets>sos) | (?P<end>end))(?![^\s:])""",
     re.VERBOSE | re.IGNORECASE,
 )
 _TOKEN = re.compile(
     rf"""(?P<number>{DECIMAL}|(?i:inf(?:inity)?)(?![^\s+\-<>=]))
-      | (?P<relation><=?|>=?|=[<>=]?) | (?P<sign>[+-](?!>)) | (?P<colon>:)
+      | (?P<relation><=?|>=?|=[<>=]?) | (?P<arrow>->) | (?P<sign>[+-]) | (?P<colon>:)
       | (?P<name>[^\s:+\-<>=^*\[\].,;](?:[^\s:+\-<>=^*\[\]]|\[[^\s\[\]]*\])*) | (?P<other>\S)""",
     re.VERBOSE,
 )
 # Gurobi sets every token off by spaces, and lets a name hold anything else.
 _GUROBI_HEADER = "\\ LP format - for model browsing"
 _SPACED_TOKEN = re.compile(
-    rf"""(?:(?P<number>{DECIMAL}|(?i:inf(?:inity)?)) | (?P<relation>[<>=]=?) | (?P<other>[\[\]*]|->|\^2))(?!\S)
+    rf"""(?:(?P<number>{DECIMAL}|(?i:inf(?:inity)?)) | (?P<relation>[<>=]=?) | (?P<arrow>->)
+        | (?P<other>[\[\]*]|<->|\^2))(?!\S)
       | (?P<sign>[+-])(?=(?:{DECIMAL}|(?i:inf(?:inity)?))?(?!\S)) | (?P<colon>:)(?!\S)
       | (?P<name>\S+?(?=:?(?!\S)))""",
     re.VERBOSE,
@@ -78,7 +79,7 @@ class _Parser:
                 if _is_heading(heading.lastgroup, rest, section, line[0].isspace()):
                     section, line = heading.lastgroup, rest.removeprefix(":")
                     yield _Token("heading", f"{section} {heading[0].strip()}", self.text.line)
-            for match in pattern.finditer(line):
+            for match in pattern.finditer(line.replace(":", " : ") if section == "sets" else line):
                 yield _Token(str(match.lastgroup), match[0], self.text.line)
 
     def take(self, kind: str | None = None) -> str:
@@ -116,6 +117,8 @@ class _Parser:
                     self.row()
                 elif section == "bounds":
                     self.bound()
+                elif section == "sets":
+                    self.set_entry()
                 else:
                     column = program.columns[program.column(self.take("name"))]
                     column.integer |= section == "binary"
@@ -157,6 +160,18 @@ class _Parser:
 
     def row(self) -> None:
         self.label()
+        row = self.comparison()
+        if self.token.kind == "arrow":
+            is_condition = [*row.terms.values()] == [1] and row.lower == row.upper and row.lower in (0, 1)
+            expect(is_condition, "an indicator constraint starts with a variable, then = 0 or = 1")
+            self.take()
+            condition = next(iter(row.terms)), int(row.lower)
+            row = self.comparison()
+            row.condition = condition
+        self.expect(not self.on_line() or self.next.kind == "colon", "a new line")
+        self.program.rows.append(row)
+
+    def comparison(self) -> Row:
         terms, constant = ({}, 0) if self.token.kind == "relation" else self.sum()
         sides = self.sides()
         if terms:
@@ -167,10 +182,24 @@ class _Parser:
             if self.token.kind == "relation" and (terms or self.on_line()):
                 self.expect(len(sides) == 1 and self.sides() == sides, "<= twice or >= twice")
                 limits[sides[0]] = self.limit()
-        self.expect(not self.on_line() or self.next.kind == "colon", "a new line")
         lower, upper = (limits.get(side, side * math.inf) - finite(constant) for side in (-1, 1))
         expect(lower != math.inf and upper != -math.inf, "a row has an impossible side")
-        self.program.rows.append(Row(terms, lower, upper))
+        return Row(terms, lower, upper)
+
+    def set_entry(self) -> None:
+        """A set's heading, `[name:] S1::`, or one member, `x: weight`."""
+        self.expect(self.token.kind in ("name", "number"), "a set or a variable")
+        is_name, word = self.token.kind == "name", self.take()
+        self.take("colon")
+        if self.token.kind not in ("name", "colon"):
+            expect(is_name and self.program.sets, "expected S1:: or S2::")
+            self.program.sets[-1].add(self.program.column(word), self.limit())
+            return
+        if self.token.kind == "name":
+            word = self.take()
+            self.take("colon")
+        self.take("colon")
+        self.program.start_set(word)
 
     def bound(self) -> None:
         limits = []

@@ -6,11 +6,22 @@ import math
 import re
 from collections.abc import Callable
 
-from dbs_check.instances.program import SIGNS, Program, Row, finite, limit
-from dbs_check.instances.text import BadInstance, Text, expect
+from dbs_check.instances.program import SIGNS, OrderedSet, Program, Row, finite, limit
+from dbs_check.instances.text import DECIMAL, BadInstance, Text, expect
 from dbs_check.reading import Bound
 
-_SECTIONS = ("OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+_SECTIONS = (
+    "OBJSENSE",
+    "OBJSENS",
+    "OBJNAME",
+    "ROWS",
+    "COLUMNS",
+    "RHS",
+    "RANGES",
+    "BOUNDS",
+    "SOS",
+    "INDICATORS",
+)
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _OPEN_SIDES = {"FR": (-1, 1), "MI": (-1,), "PL": (1,), "BV": ()}
 _GIVEN_SIDES = {"LO": (-1,), "LI": (-1,), "FX": (-1, 1), "UP": (1,), "UI": (1,), "SC": (1,), "SI": (1,)}
@@ -58,6 +69,8 @@ class _Reader:
         self.vectors: dict[str, dict[str, Bound]] = {"RHS": {}, "RANGES": {}}
         self.set_names: dict[str, str] = {}
         self.constant_sign = -1
+        self.open_set: OrderedSet | None = None
+        self.set_name = ""
 
     def read(self, text: Text, split: Callable[[str], list[str]]) -> Program:
         section, lines = "", iter(text)
@@ -71,10 +84,12 @@ class _Reader:
             elif key == "NAME" and not self.rows:
                 continue
             elif key in _SECTIONS and not rest:
-                section = key
+                section, self.open_set = key, None
             elif key in _SECTIONS[:3] and (not self.rows or (len(rest) == 1 and line[0] != " ")):
                 section = key
                 self.statement(section, _free_fields(line)[1:])
+            elif section == "SOS" and (rest or line[0].isspace()):
+                self.set_entry(split(line), is_indented=line.expandtabs().startswith("    "))
             else:
                 expect(rest or section in _SECTIONS[:3], f"the section {key[:40]!a} is not supported")
                 self.statement(section, _free_fields(line) if section.startswith("OBJS") else split(line))
@@ -94,6 +109,8 @@ class _Reader:
             self.row(_without_comment(fields, 2))
         elif section == "BOUNDS":
             self.bound(*_without_comment(fields, 4))
+        elif section == "INDICATORS":
+            self.indicator(fields)
         elif section.startswith("OBJS"):
             self.program.set_sense(" ".join(fields))
         else:
@@ -118,18 +135,51 @@ class _Reader:
     def entries(self, fields: list[str]) -> None:
         *_, before, last = (field.upper().strip("'\"") for field in ["", *fields])
         if before == "MARKER" and fields[-2] not in self.rows:
-            expect(last in ("INTORG", "INTEND"), "only integer markers are supported")
-            self.marked = last == "INTORG"
+            expect(last in ("INTORG", "INTEND", "SOSORG", "SOSEND"), "the marker is unknown")
+            if last == "SOSORG":
+                self.open_set = self.program.start_set(fields[0] if len(fields) > 3 else "S1")
+            elif last == "SOSEND":
+                self.open_set = None
+            else:
+                self.marked = last == "INTORG"
             return
         is_new = fields[0] not in self.program.numbers
         number = self.program.column(fields[0])
         column = self.program.columns[number]
         expect(is_new or column.integer == self.marked, "the column is both inside and outside the markers")
         column.integer = self.marked
+        if is_new and self.open_set is not None:
+            self.open_set.add(number, None)
         for name, value in self.pairs(fields[1:]):
             terms = self.rows[name][1].terms
             expect(number not in terms, "the column has a second entry in a row")
             terms[number] = finite(value)
+
+    def set_entry(self, fields: list[str], *, is_indented: bool) -> None:
+        """`S1 [SOS] [name] [priority]` or `[set] column [weight]`. A column or a set may be called S1."""
+        expect(fields, "expected a set or a member")
+        numbers, first = self.program.numbers, fields[0]
+        is_heading = first.upper() in ("S1", "S2") and not (first == self.set_name and is_indented)
+        may_be_member = first in numbers and re.fullmatch(f"([+-]?{DECIMAL})?", "".join(fields[1:2]))
+        if self.open_set is None or (is_heading and not may_be_member):
+            self.open_set = self.program.start_set(first)
+            self.set_name = "".join(fields[2:3] if fields[2:] and fields[1].upper() == "SOS" else fields[1:2])
+            return
+        expect(is_indented or not is_heading, f"{first} may be a column or a new set")
+        if fields[-1] not in numbers:
+            fields = [*fields[:-1], *fields[-1].rsplit(":", 1)]
+        if len(fields) == 3 and fields[0] == self.set_name:
+            fields = fields[1:]
+        expect(len(fields) <= 2 and fields[0] in numbers, "expected a column and its weight")
+        self.open_set.add(numbers[fields[0]], _value(fields[1]) if fields[1:] else None)
+
+    def indicator(self, fields: list[str]) -> None:
+        fits = len(fields) == 4 and fields[0].upper() == "IF" and _value(fields[3]) in (0, 1)
+        expect(fits, "expected IF, a row, a column, and 0 or 1")
+        expect(fields[1] in self.rows and fields[2] in self.program.numbers, "the row or column is unknown")
+        kind, row = self.rows[fields[1]]
+        expect(kind != "N" and row.condition is None, "the row is an N row, or has an indicator already")
+        row.condition = self.program.numbers[fields[2]], int(_value(fields[3]))
 
     def vector(self, section: str, fields: list[str]) -> None:
         if len(fields) % 2:
@@ -177,7 +227,7 @@ class _Reader:
                     other: Bound = direction * math.inf
                 else:
                     other = finite(side) + direction * abs(span or 0)
-                program.rows.append(Row(row.terms, min(side, other), max(side, other)))
+                program.rows.append(Row(row.terms, min(side, other), max(side, other), row.condition))
         for column in program.columns:
             column.binary |= column.integer and not column.stated
         return program

@@ -35,6 +35,10 @@ class Column:
         expect(value != -side * math.inf, f"{self.name!a} has an impossible bound")
         self.stated[side] = value
 
+    def is_binary(self) -> bool:
+        lower, upper = self.bounds()
+        return bool(self.integer and lower >= 0 and upper <= 1)
+
     def bounds(self) -> tuple[Bound, Bound]:
         lower, upper = self.stated.get(-1, 0), self.stated.get(1, math.inf)
         expect(upper >= 0 or -1 in self.stated, f"{self.name!a} has a negative upper bound and no lower one")
@@ -43,9 +47,31 @@ class Column:
 
 @dataclass(slots=True)
 class Row:
+    """With a `condition`, it applies only where that binary column has that value."""
+
     terms: dict[int, Exact] = field(default_factory=dict)
     lower: Bound = -math.inf
     upper: Bound = math.inf
+    condition: tuple[int, int] | None = None
+
+
+@dataclass(slots=True)
+class OrderedSet:
+    """At most `size` members are nonzero, and those are neighbours. A member may have a weight."""
+
+    size: int
+    weights: dict[int, Exact | None] = field(default_factory=dict)
+
+    def add(self, column: int, weight: Bound | None) -> None:
+        expect(column not in self.weights, "the set has a column twice")
+        self.weights[column] = None if weight is None else finite(weight)
+
+    def members(self) -> list[int]:
+        given = {weight: x for x, weight in self.weights.items() if weight is not None}
+        if self.size == 1 or not given:
+            return list(self.weights)
+        expect(len(given) == len(self.weights), "the weights of a set give it no order")
+        return [given[weight] for weight in sorted(given)]
 
 
 @dataclass
@@ -54,6 +80,7 @@ class Program:
 
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    sets: list[OrderedSet] = field(default_factory=list)
     costs: dict[int, Exact] = field(default_factory=dict)
     constant: Exact = 0
     sign: int | None = None
@@ -64,6 +91,11 @@ class Program:
             self.numbers[name] = len(self.columns)
             self.columns.append(Column(name))
         return self.numbers[name]
+
+    def start_set(self, kind: str) -> OrderedSet:
+        expect(kind.upper() in ("S1", "S2"), "expected a set's type, S1 or S2")
+        self.sets.append(OrderedSet(int(kind[1])))
+        return self.sets[-1]
 
     def set_sense(self, word: str) -> None:
         expect(word.lower() in SIGNS, f"expected min or max, found {word[:40]!a}")

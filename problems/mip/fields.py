@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
 from hybrid.base.exact import LARGEST_SUM
 from problems.errors import quote
-from problems.mip.program import Number, Program, exactly, held
+from problems.mip.program import Column, Number, OrderedSet, Program, exactly, held
 from problems.text import Text
 
 INFINITY = 1e20
@@ -82,3 +83,30 @@ def settle_sense(text: Text, stated: str | None, line: int | None, asked: str | 
             f"the file says {stated}, but --sense says {asked}: it is for files that state none", line
         )
     return stated or asked or "min"
+
+
+def check_indicator(column: Column, text: Text, line: int) -> None:
+    if not column.is_binary:
+        raise text.error(f"{quote(column.name)} switches an indicator constraint, so it must be binary", line)
+
+
+@dataclass
+class ListedSet:
+    """A special ordered set as a file lists it from `line` on: column numbers, each perhaps with a weight."""
+
+    name: str
+    size: int
+    line: int
+    members: list[tuple[int, Number | None]] = field(default_factory=list)
+
+    def ordered(self, text: Text) -> OrderedSet:
+        weights = {number: exactly(weight) for number, weight in self.members if weight is not None}
+        numbers = [number for number, _ in self.members]
+        if len(set(numbers)) < len(numbers):
+            raise text.error(f"set {quote(self.name)} has a column twice", self.line)
+        if self.size > 1 and weights:
+            if len(set(weights.values())) < len(numbers):
+                cause = f"set {quote(self.name)} has no order: give each member a weight of its own"
+                raise text.error(cause, self.line)
+            numbers.sort(key=weights.__getitem__)
+        return OrderedSet(self.name, self.size, numbers)

@@ -14,7 +14,9 @@ from problems.mip.fields import (
     INFINITY,
     MOST_DIGITS,
     SENSE_WORDS,
+    ListedSet,
     as_limit,
+    check_indicator,
     read_number,
     settle_sense,
     warn_of_numbers,
@@ -71,6 +73,8 @@ class _Parser:
         self.rows: list[Row] = []
         self.bounds: dict[tuple[int, str], int] = {}  # by column and side: the line that set it
         self.binaries: list[Column] = []
+        self.sets: list[ListedSet] = []
+        self.indicator_lines: dict[int, int] = {}  # by column
         self.last_line = 0  # of the token last taken
 
     def take(self) -> Token:
@@ -99,7 +103,7 @@ class _Parser:
         objective = _Sum({}, Decimal(0)) if self.token.kind in SECTIONS else self.sum()
         for number, cost in objective.terms.items():
             self.columns[number].cost = _held(cost)
-        statements = {"constraints": self.constraint, "bounds": self.bound}
+        statements = {"constraints": self.constraint, "bounds": self.bound, "sets": self.set_entry}
         while self.token.kind != "end":
             if self.token.kind not in SECTIONS:
                 raise self.unexpected("End" if self.token.kind == "nothing" else "+, - or a new section")
@@ -114,10 +118,17 @@ class _Parser:
                     self.declare(section)
         self.take()
         self.expect("nothing", "nothing after End")
-        self.check_names({*objective.terms, *(number for row in self.rows for number in row.coefficients)})
+        in_rows = (number for row in self.rows for number in row.coefficients)
+        self.check_names({*objective.terms, *in_rows, *self.indicator_lines})
         self.finish()
-        offset = _held(objective.constant)
-        return Program(name=self.text.stem, columns=self.columns, rows=self.rows, offset=offset, sense=sense)
+        return Program(
+            name=self.text.stem,
+            columns=self.columns,
+            rows=self.rows,
+            offset=_held(objective.constant),
+            sense=sense,
+            sets=[each.ordered(self.text) for each in self.sets],
+        )
 
     def label(self) -> str | None:
         if self.following.kind != "colon" or self.token.kind not in ("name", "number"):
@@ -127,7 +138,9 @@ class _Parser:
         return name
 
     def column(self) -> int:
-        token = self.expect("name", "a variable")
+        return self.column_of(self.expect("name", "a variable"))
+
+    def column_of(self, token: Token) -> int:
         if token.text.lower() in ("inf", "infinity", "nan"):
             raise self.text.error(f"expected a variable, found {quote(token.text)}", token.line)
         if token.text not in self.numbers:
@@ -188,7 +201,30 @@ class _Parser:
         row = Row(self.label() or f"R{len(self.rows) + 1}")
         line = self.token.line
         if self.token.text.upper() in ("S1", "S2") and self.following.kind == "colon":
-            raise self.text.error("SOS constraints are not supported", line)
+            raise self.text.error("SOS constraints belong in a section headed SOS", line)
+        total, limits = self.comparison(line)
+        if self.token.kind == "arrow":
+            if [*total.terms.values()] != [1] or total.constant or limits not in ([("=", 0)], [("=", 1)]):
+                raise self.text.error("an indicator constraint starts with a variable, then = 0 or = 1", line)
+            self.take()
+            [number] = total.terms
+            row.condition = number, int(limits[0][1])
+            self.indicator_lines.setdefault(number, line)
+            total, limits = self.comparison(line)
+        if (self.token.text, self.following.text) == ("<", "-"):
+            raise self.text.error("indicator constraints with <- are not supported, only with ->", line)
+        # In `x >= 2 y` or `x >= 2 + y` the rest would otherwise pass for the start of the next row.
+        if self.goes_on(True) and self.following.kind != "colon" and self.token.kind != "nothing":
+            raise self.unexpected("a new line, since the right-hand side must be one number")
+        if not total.constant.is_finite():
+            raise self.text.error("a constant is too large", line)
+        for relation, limit in limits:
+            self.restrict(row, relation, _held(limit - total.constant), line)
+        row.coefficients = {number: _held(weight) for number, weight in total.terms.items()}
+        self.rows.append(row)
+
+    def comparison(self, line: int) -> tuple[_Sum, list[tuple[str, Decimal]]]:
+        """A sum, and one or two relations of it to a number."""
         total = _Sum({}, Decimal(0)) if self.token.kind == "relation" else self.sum()
         relation = self.relation()
         if total.terms:
@@ -200,15 +236,28 @@ class _Parser:
                 limits.append((self.relation(), self.limit()))
                 if {limits[0][0], limits[1][0]} != {"<=", ">="}:
                     raise self.text.error("a range needs <= twice or >= twice", line)
-        # In `x >= 2 y` or `x >= 2 + y` the rest would otherwise pass for the start of the next row.
-        if self.goes_on(True) and self.following.kind != "colon" and self.token.kind != "nothing":
-            raise self.unexpected("a new line, since the right-hand side must be one number")
-        if not total.constant.is_finite():
-            raise self.text.error("a constant is too large", line)
-        for relation, limit in limits:
-            self.restrict(row, relation, _held(limit - total.constant), line)
-        row.coefficients = {number: _held(weight) for number, weight in total.terms.items()}
-        self.rows.append(row)
+        return total, limits
+
+    def set_entry(self) -> None:
+        """A set's heading, `[name:] S1::`, or one member, `x: weight`."""
+        first = self.take() if self.token.kind == "number" else self.expect("name", "a set or a variable")
+        self.expect("colon", "a colon")
+        if self.token.kind in ("name", "colon"):
+            kind = first
+            if self.token.kind == "name":
+                kind = self.take()
+                self.expect("colon", "::")
+            self.expect("colon", "::")
+            if kind.text.upper() not in ("S1", "S2"):
+                raise self.text.error(f"expected a set's type, S1 or S2, found {quote(kind.text)}", kind.line)
+            name = f"S{len(self.sets) + 1}" if kind is first else first.text
+            self.sets.append(ListedSet(name, int(kind.text[1]), first.line))
+        elif not self.sets or first.kind != "name":
+            raise self.text.error(f"expected S1:: or S2::, found {quote(first.text)}", first.line)
+        elif (weight := self.limit()).is_finite():
+            self.sets[-1].members.append((self.column_of(first), _held(weight)))
+        else:
+            raise self.text.error("a weight is too large", first.line)
 
     def restrict(self, target: Row | Column, relation: str, limit: Number, line: int) -> None:
         if relation != "<=":
@@ -286,3 +335,5 @@ class _Parser:
                 )
         for column in self.binaries:
             column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
+        for number, line in self.indicator_lines.items():
+            check_indicator(self.columns[number], self.text, line)

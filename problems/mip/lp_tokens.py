@@ -20,10 +20,11 @@ SECTIONS = {
     "general": "generals?|gen|integers?",
     "binary": "binary|binaries|bin",
     "semicontinuous": "semi-continuous|semis?",
+    "sets": "sos",
     "end": "end",
 }
 _UNSUPPORTED = {
-    "SOS constraints": "sos[12]?",
+    "SOS constraints under this heading": "sos[12]",
     "general constraints": r"general\s+constraints?|gencons",
     "lazy constraints": r"lazy\s+constraints",
     "user cuts": r"user\s+cuts",
@@ -37,7 +38,8 @@ _KEYWORD = re.compile(
 _TOKEN = re.compile(
     r"""\s*(?:
         (?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-      | (?P<indicator><?->)
+      | (?P<equivalence><->)
+      | (?P<arrow>->)
       | (?P<relation><=?|>=?|=[<>=]?)
       | (?P<sign>[+-])
       | (?P<colon>:)
@@ -47,7 +49,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _GUROBI_HEADER = "\\ LP format - for model browsing"
-_OPERATOR = re.compile(r"[+\-:\[\]*]|[<>=]=?|->|\^2|[+-]inf(inity)?", re.I)
+_OPERATOR = re.compile(r"[+\-:\[\]*]|[<>=]=?|<?->|\^2|[+-]inf(inity)?", re.I)
 _GLPK_CONSTANT = re.compile(rf"\\\* constant term = ({NUMBER.pattern}) \*\\\s*")
 _GLUED = re.compile(r"(?<!\S)[^\W\d][^\s:<>=+\-]*(?:-[^\s:<>=+\-]+)+(?!\S)")
 
@@ -73,11 +75,12 @@ def tokens(text: Text) -> Iterator[Token]:
                     raise text.error(f"{found} are not supported", number)
                 yield Token(found, keyword[0].strip(), number)
                 section, line = found, rest.removeprefix(":")
-        for kind, word in words(line):
-            if kind in ("quadratic", "indicator"):
-                what = "indicator constraints" if kind == "indicator" else "quadratic terms and products"
+        for kind, word in words(line.replace(":", " : ") if section == "sets" else line):
+            if kind == "equivalence":
+                raise text.error("indicator constraints with <-> are not supported, only with ->", number)
+            if kind == "quadratic":
                 advice = "; write 3 x for 3 * x" * (word == "*")
-                raise text.error(f"{what} ({word}) are not supported{advice}", number)
+                raise text.error(f"quadratic terms and products ({word}) are not supported{advice}", number)
             yield Token(kind, word, number)
     yield Token("nothing", "", text.last_line)
 

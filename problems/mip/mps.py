@@ -8,16 +8,24 @@ from collections.abc import Callable
 
 from problems.errors import InputError, quote
 from problems.formats import ReadOptions
-from problems.mip.fields import INFINITY, SENSE_WORDS, as_limit, read_number, settle_sense, warn_of_numbers
+from problems.mip.fields import (
+    INFINITY,
+    SENSE_WORDS,
+    ListedSet,
+    as_limit,
+    check_indicator,
+    read_number,
+    settle_sense,
+    warn_of_numbers,
+)
 from problems.mip.program import Column, Number, Program, ProgramPresentation, Row, exactly, held
 from problems.text import Text
 
 PRESENTATION = ProgramPresentation
 
 _UNSUPPORTED = {
-    **dict.fromkeys(["SOS", "SETS"], "SOS constraints"),
+    **dict.fromkeys(["SETS", "REFROW"], "SOS constraints in this form"),
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"], "quadratic terms"),
-    "INDICATORS": "indicator constraints",
     "CSECTION": "conic constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
@@ -42,15 +50,15 @@ def recognises(text: Text) -> bool:
 
 
 def parse(text: Text, options: ReadOptions) -> Program:
+    free, fixed = _Reader(text, str.split), _Reader(text, _fixed_fields)
     try:
-        return _Reader(text, str.split).read(options)
+        return free.read(options)
     except InputError as free_error:
         # Only names with spaces need the columns of the fixed format.
         try:
-            return _Reader(text, _fixed_fields).read(options)
+            return fixed.read(options)
         except InputError as fixed_error:
-            further = (fixed_error.line or 0) > (free_error.line or 0)
-            raise (fixed_error if further else free_error) from None
+            raise (fixed_error if fixed.line > free.line else free_error) from None
 
 
 def _fixed_fields(line: str) -> list[str]:
@@ -78,6 +86,9 @@ class _Reader:
         self.ranges: dict[str, Number] = {}
         self.bounds: dict[tuple[int, str], tuple[Number, int]] = {}  # by column and side: value and line
         self.binaries: dict[int, int] = {}  # by column: the line of its BV bound
+        self.sets: list[ListedSet] = []
+        self.open_set: ListedSet | None = None  # the one that takes further members
+        self.indicator_lines: dict[int, int] = {}  # by column
         self.by_glpk = False
         self.sections = {
             "OBJSENSE": self.read_sense,
@@ -88,6 +99,8 @@ class _Reader:
             "RHS": lambda fields: self.read_vector(fields, "RHS", self.sides),
             "RANGES": lambda fields: self.read_vector(fields, "RANGES", self.ranges),
             "BOUNDS": self.read_bound,
+            "SOS": self.read_set,
+            "INDICATORS": self.read_indicator,
         }
 
     def error(self, cause: str) -> InputError:
@@ -117,7 +130,7 @@ class _Reader:
             elif key in _UNSUPPORTED and (short or key == "CSECTION" == line[:8].upper()):
                 raise self.error(f"{_UNSUPPORTED[key]} ({key}) are not supported")
             elif key in self.sections and (alone or (key.startswith("OBJ") and (short or not self.rows))):
-                section = self.sections[key]
+                section, self.open_set = self.sections[key], None
                 if not alone:
                     section(words[1:])
             elif section is None or (
@@ -126,8 +139,8 @@ class _Reader:
                 raise self.error(f"expected a section such as ROWS, found {quote(line.strip())}")
             elif section == self.read_sense:
                 section(words)
-            else:
-                section(self.split(line))
+            elif fields := self.split(line):
+                section(fields)
         raise self.error("cut short: the file ends without ENDATA")
 
     def check_appendix(self) -> None:
@@ -136,6 +149,8 @@ class _Reader:
             key = line.partition(" ")[0].strip().upper()
             if key in _UNSUPPORTED:
                 raise self.text.error(f"{_UNSUPPORTED[key]} ({key}) are not supported", number)
+            if line.strip().upper() in ("SOS", "INDICATORS"):
+                raise self.text.error(f"the section {key} belongs before ENDATA", number)
 
     def read_sense(self, fields: list[str]) -> None:
         sense = SENSE_WORDS.get(" ".join(fields).lower())
@@ -164,11 +179,7 @@ class _Reader:
 
     def read_entries(self, fields: list[str]) -> None:
         if len(fields) >= 3 and fields[-2].upper().strip("'\"") == "MARKER" and fields[-2] not in self.rows:
-            marker = fields[-1].upper().strip("'\"")
-            if marker not in ("INTORG", "INTEND"):
-                kind = "SOS constraints" if marker.startswith("SOS") else "markers"
-                raise self.error(f"{kind} ({quote(marker)}) are not supported")
-            self.in_integers = marker == "INTORG"
+            self.read_marker(fields)
             return
         if len(fields) > 3 and fields[3] not in self.rows:
             fields = _uncommented(fields, 3)
@@ -177,6 +188,8 @@ class _Reader:
         number = self.numbers.setdefault(fields[0], len(self.columns))
         if number == len(self.columns):
             self.columns.append(Column(fields[0], integer=self.in_integers))
+            if self.open_set is not None:
+                self.open_set.members.append((number, None))
         elif self.columns[number].integer != self.in_integers:
             raise self.error(f"column {quote(fields[0])} is both inside and outside the integer markers")
         for name, word in zip(fields[1::2], fields[2::2], strict=True):
@@ -186,6 +199,66 @@ class _Reader:
             coefficients[number] = self.number(word)
             if not -INFINITY < coefficients[number] < INFINITY:
                 raise self.error(f"the coefficient {quote(word)} is too large")
+
+    def read_marker(self, fields: list[str]) -> None:
+        marker = fields[-1].upper().strip("'\"")
+        if marker in ("INTORG", "INTEND"):
+            self.in_integers = marker == "INTORG"
+        elif marker == "SOSORG":
+            self.start_set(fields[0] if len(fields) > 3 else "S1", fields[-3])
+        elif marker == "SOSEND":
+            self.open_set = None
+        else:
+            raise self.error(f"markers ({quote(marker)}) are not supported")
+
+    def start_set(self, kind: str, name: str) -> None:
+        if kind.upper() not in ("S1", "S2"):
+            raise self.error(f"expected a set's type, S1 or S2, found {quote(kind)}")
+        self.open_set = ListedSet(name, int(kind[1]), self.line)
+        self.sets.append(self.open_set)
+
+    def read_set(self, fields: list[str]) -> None:
+        """A heading, `S1 [SOS] [name] [priority]`, or a member, `[set] column [weight]`."""
+        if self.open_set is None or self.is_set_heading(fields):
+            names = fields[2:] if len(fields) > 2 and fields[1].upper() == "SOS" else fields[1:]
+            self.start_set(fields[0], names[0] if names else f"S{len(self.sets) + 1}")
+            return
+        if fields[-1] not in self.numbers and ":" in fields[-1]:
+            fields = [*fields[:-1], *fields[-1].rsplit(":", 1)]
+        if len(fields) == 3 and fields[0] == self.open_set.name:
+            fields = fields[1:]
+        if len(fields) > 2:
+            raise self.error("expected a column and its weight")
+        weight = self.number(fields[1]) if len(fields) == 2 else None
+        if weight is not None and math.isinf(weight):
+            raise self.error("a weight is too large")
+        self.open_set.members.append((self.column(fields[0]), weight))
+
+    def is_set_heading(self, fields: list[str]) -> bool:
+        """A column or a set may be called S1 too. Writers indent the members further."""
+        if fields[0].upper() not in ("S1", "S2"):
+            return False
+        is_indented = self.text.lines[self.line - 1].expandtabs().startswith("    ")
+        if self.open_set is not None and fields[0] == self.open_set.name and is_indented:
+            return False
+        if fields[0] not in self.numbers or (len(fields) > 1 and not _NUMBER.fullmatch(fields[1])):
+            return True
+        if not is_indented:
+            raise self.error(
+                f"{quote(fields[0])} may be a column or a new set: indent members by four spaces"
+            )
+        return False
+
+    def read_indicator(self, fields: list[str]) -> None:
+        if fields[0].upper() in ("FF", "OI"):
+            raise self.error(f"indicator constraints of type {fields[0]} are not supported, only IF")
+        if len(fields) != 4 or fields[0].upper() != "IF" or self.number(fields[3]) not in (0, 1):
+            raise self.error("expected IF, a row, a column, and 0 or 1")
+        row, number = self.row(fields[1]), self.column(fields[2])
+        if self.kinds[row.name] == "N" or row.condition is not None:
+            raise self.error(f"row {quote(row.name)} is an N row, or has an indicator already")
+        row.condition = number, int(self.number(fields[3]))
+        self.indicator_lines.setdefault(number, self.line)
 
     def read_vector(self, fields: list[str], section: str, vector: dict[str, Number]) -> None:
         if len(fields) > 3 and fields[3] not in self.rows:
@@ -215,9 +288,7 @@ class _Reader:
         value = 0.0 if bare else as_limit(self.number(rest.pop()))
         if len(rest) == 2:
             self.use_set("BOUNDS", rest[0])
-        if rest[-1] not in self.numbers:
-            raise self.error(f"column {quote(rest[-1])} is not in COLUMNS")
-        number = self.numbers[rest[-1]]
+        number = self.column(rest[-1])
         column = self.columns[number]
         column.integer |= kind in ("BV", "UI", "LI", "SI")
         if kind == "BV":
@@ -251,6 +322,11 @@ class _Reader:
             raise self.error(f"row {quote(name)} is not declared in ROWS")
         return self.rows[name]
 
+    def column(self, name: str) -> int:
+        if name not in self.numbers:
+            raise self.error(f"column {quote(name)} is not in COLUMNS")
+        return self.numbers[name]
+
     def number(self, word: str) -> Number:
         if not _NUMBER.fullmatch(word) or not word.isascii():
             raise self.error(f"expected a number, found {quote(word)}")
@@ -270,6 +346,9 @@ class _Reader:
         sense = settle_sense(self.text, *self.sense, options.sense)
         rows = [self.limited(row) for row in self.rows.values() if self.kinds[row.name] != "N"]
         self.default_bounds()
+        for number, line in self.indicator_lines.items():
+            check_indicator(self.columns[number], self.text, line)
+        sets = [each.ordered(self.text) for each in self.sets]
         if self.by_glpk and offset:
             self.text.warn(
                 f"GLPK wrote this file, so the objective's right-hand side is the constant {float(offset):g}, "
@@ -278,7 +357,12 @@ class _Reader:
         if self.by_glpk and not (self.sense[0] or options.sense):
             self.text.warn("GLPK writes no sense in MPS files, so this one is minimised: --sense settles it")
         program = Program(
-            name=self.name or self.text.stem, columns=self.columns, rows=rows, offset=offset, sense=sense
+            name=self.name or self.text.stem,
+            columns=self.columns,
+            rows=rows,
+            offset=offset,
+            sense=sense,
+            sets=sets,
         )
         warn_of_numbers(program, self.text)
         return program

@@ -245,7 +245,8 @@ def test_encodings_line_ends_gzip_and_no_extension(files, text, encoding):
     ("name", "text", "cause"),
     [
         ("a.lp", LP.replace("2 x + y", "2 x * y"), "line 4: expected a relation"),
-        ("a.lp", LP.replace("End", "SOS\n s: S1:: x:1\nEnd"), "line 11: expected a supported section"),
+        ("a.lp", LP.replace("End", "PWL\n p: y = x 1\nEnd"), "line 11: expected a supported section"),
+        ("a.lp", LP.replace("x >= 1", "x = 1 -> y <= 1"), "the indicator 'x' is not binary"),
         ("a.lp", LP.replace("End\n", ""), "the end of the file"),
         ("a.lp", LP.replace("7.5", "1e-999999999"), "exponent is beyond 400"),
         ("a.mps", MPS.replace("ENDATA", "QUADOBJ\n x x 1\nENDATA"), "line 17: the section 'QUADOBJ'"),
