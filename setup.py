@@ -10,8 +10,8 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("DBS_CHECKED") == "1"
 # One copy of Cython's memoryview code serves all modules, which cuts the build to a third.
 SHARED_RUNTIME = "relaxations._cython_runtime"
-# bits.pxd holds C intrinsics; bits.py is their plain Python description.
-HEADER_ONLY = {"relaxations/bits.pxd"}
+# These hold inline C, and the .py beside each is its plain Python description.
+HEADER_ONLY = {"relaxations/bits.pxd", "hybrid/cp/atoms.pxd"}
 # Rounding margins assume that each operation is rounded once, so no fused multiply-add.
 FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
 

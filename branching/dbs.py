@@ -33,8 +33,9 @@ class DBS:
         stop: Ends the search early, when it returns True.
         frontier_limit: With this many nodes open, the search finishes each selected node depth-first.
         discrepancy_bound: Use the discrepancy bound where it holds: under a static two-way partition.
-        decompose: Whether the solver may also search the good subdomains apart, and run restarts.
+        decompose: Whether the solver may also search the good subdomains apart.
             By default it may where the tree is that of `DBS()`.
+        learning: Whether the solver may learn nogoods from failures, in a search beside the tree and in subproblems.
     """
 
     order: VariableOrder | None = None
@@ -48,6 +49,7 @@ class DBS:
     frontier_limit: int = 200_000
     discrepancy_bound: bool = True
     decompose: bool | None = None
+    learning: bool = True
 
     def __post_init__(self) -> None:
         for name, method in (("order", "choose"), ("ranker", "rank"), ("partitioner", "partition")):
@@ -129,4 +131,5 @@ def paper_strategy(name: str, ranker: Ranker) -> DBS:
         partitioner=named.partitioner or BestPlateau(),
         subproblem=Labelling(order=FirstFail(), ranker=ranker),
         decompose=False,
+        learning=False,
     )

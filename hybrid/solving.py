@@ -130,6 +130,7 @@ def solve(
         heuristics=isinstance(heuristics, Iterable) or bool(heuristics),
         edges=_splits_all_nodes_itself(strategy) and relaxation == "auto" and not controls.heuristics,
         decompose=bool(strategy.decompose),
+        learning=strategy.learning,
         certifying=proof is not None,
         seed=int(seed),
     )

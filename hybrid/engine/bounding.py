@@ -67,6 +67,16 @@ class Bounder:
         self._idle = 0
         return False
 
+    def solve_aside(self, cutoff: float, rounds: int) -> None:
+        relaxation = self.relaxation
+        objectives: list[float] = []
+        relaxation.solve(cutoff)
+        while relaxation.solved and relaxation.bound <= cutoff and len(objectives) < rounds:
+            objectives.append(relaxation.lp.objective)
+            if not self._grow(1, not relaxation.columns.fractional(), objectives):
+                return
+            relaxation.solve(cutoff)
+
     def _solution(self) -> dict[int, Number]:
         """With every continuous variable, or completing it would solve another LP and replace this one's bound.
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from branching import Decision, Edge, InRange, InSet, Node, NotInSet
 from hybrid.base.errors import ModelError
-from hybrid.cp.store import DECISION, REDUCED_COST, UNBOUNDED
+from hybrid.cp.store import UNBOUNDED
 from hybrid.engine import completion, planning
 from hybrid.engine.bounding import Bounder
 from hybrid.engine.cp_branching import DomainBrancher
@@ -133,6 +133,9 @@ class Engine(NodeDomains, ModelSpace):
     def add_heuristics(self, heuristics: Iterable[Heuristic], *, first: bool = False) -> None:
         place = 0 if first else len(self.heuristics)
         self.heuristics[place:place] = heuristics
+
+    def add_bounding_step(self, step: BoundingStep) -> None:
+        self.bounding_steps.append(step)
 
     def keep_proof(self, log: ProofLog) -> None:
         self.proof = self.log = log
@@ -320,9 +323,7 @@ class Engine(NodeDomains, ModelSpace):
     def filter_by_reduced_costs(self) -> bool:
         assert self.relaxation is not None
         changes = self.store.changes
-        self.store.cause = REDUCED_COST
         consistent = self.relaxation.filter(self.cutoff)
-        self.store.cause = DECISION
         if self.log is not None:
             self.log.filtered(not consistent or self.store.changes != changes)
         return consistent and (self.store.changes == changes or self.propagate())

@@ -34,6 +34,11 @@ class _Sandbox:
         engine.forget_lp()
         return engine.propagate() and engine.bounder.tighten(Node(Node())) and engine.node_lp is not None
 
+    def solve_lp(self, cutoff: float, rounds: int) -> None:
+        assert self._engine.bounder is not None
+        self.has_used_lp = True
+        self._engine.bounder.solve_aside(cutoff, rounds)
+
     def unfixed(self) -> Sequence[int]:
         return self._engine.unfixed()
 

@@ -1,1 +1,1 @@
-"""Complete searches by propagation, which take turns with the tree and can prove."""
+"""Lazy clause generation: a search that learns a nogood from each failure, and how it works with the tree."""

@@ -149,13 +149,15 @@ class Checkpoint:
                 except MissingPlugins as missing:
                     names = ", ".join(missing.names)
                     raise self._error(f"the strategy has plug-ins ({names}): {_again('strategy')}") from None
-            if json.loads(json.dumps(replace(passed, stop=None).to_data())) != stored:
+            if _tree_of(replace(passed, stop=None).to_data()) != _tree_of(stored):
                 raise self._error("the checkpoint is of another strategy than the one passed")
             return passed
 
     def settings(self) -> Settings:
         with self._validating():
-            settings = Settings(**self._setup["settings"])
+            stored = self._setup["settings"]
+            # In the first release, `decompose` also stood for the search beside the tree.
+            settings = Settings(**{"learning": stored["decompose"], **stored})
             for field in fields(settings):
                 if type(getattr(settings, field.name)) is not type(field.default):
                     raise ValueError(f"the setting {field.name} is of the wrong type")
@@ -251,3 +253,10 @@ def _tree(data: Any) -> list[TreeNode]:
         if not has_parent or type(node.subdomain) is not str:
             raise ValueError("the top of the tree is not a tree")
     return nodes
+
+
+def _tree_of(strategy: object) -> object:
+    """A stored strategy without `learning`, which has no bearing on the open nodes and which version 1 lacks."""
+    return json.loads(
+        json.dumps(strategy), object_hook=lambda data: {key: data[key] for key in data if key != "learning"}
+    )

@@ -29,6 +29,7 @@ class Relaxation:
         mode: "auto", "root-cuts" (constraints' own cuts, at the root only) or "assignment" (no cuts).
         compounds: Whether owners may have compound columns.
         bound: The safe bound of the last solve; infinite if the node is infeasible.
+        lagrangian: The same, but for an infeasible node it is by how much the ray shows that.
         solved: Whether that solve left a solution in `lp.values`: an optimal one, unless the LP is unbounded.
         outcome: What HiGHS said about it.
         rows: The LP's rows. Those that are not removable keep their positions.
@@ -51,7 +52,7 @@ class Relaxation:
         self.separators: list[Separator] = []
         self.owners: dict[int, ColumnOwner] = {}
         self.owner_of: dict[int, ColumnOwner] = {}
-        self.bound = -math.inf
+        self.bound = self.lagrangian = -math.inf
         self.solved = False
         self.outcome = Outcome.FAILED
         self.patience = 10
@@ -307,7 +308,7 @@ class Relaxation:
             if self.outcome is Outcome.FAILED or self.outcome is Outcome.UNBOUNDED:
                 self.solved = self.outcome is Outcome.UNBOUNDED
                 return
-            bound = lp.bound + sum(owner.price() for owner in self.owners.values())
+            bound = self.lagrangian = lp.bound + sum(owner.price() for owner in self.owners.values())
             self.bound = bound if not lp.is_ray else math.inf if bound > 0 else -math.inf
             if self.outcome is Outcome.OPTIMAL:
                 self.solved = True
@@ -352,6 +353,11 @@ class Relaxation:
         for owner in self.owners.values():
             found.update(owner.assignment())
         return found
+
+    def conditions_in_use(self) -> list[tuple[int, int]]:
+        """Those of the rows on which the last bound rests."""
+        duals = self.lp.duals
+        return [row.condition for position, row in self._conditional or () if duals[position] and row.condition]
 
     def most_broken_condition(self) -> tuple[int, int] | None:
         """Of the rows that wait for their condition, the one that the solution misses by most."""

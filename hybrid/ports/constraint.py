@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, cast
+
+import numpy as np
 
 from branching import Edge
 from hybrid.cp.store import Store
@@ -14,6 +16,10 @@ from hybrid.lp.rows import Relaxable
 from hybrid.ports.dual import BoundingStep, Dual
 from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.translation import Encoding, Translation
+from relaxations.arrays import Ints
+
+Neighbourhood = Callable[[Ints, float, np.random.Generator], Sequence[int]]
+"""From a solution's values and the share of it to keep: atoms that hold in it, those to keep longest first."""
 
 
 class FlatConstraint(Primitive, Relaxable):
@@ -31,6 +37,9 @@ class FlatConstraint(Primitive, Relaxable):
     is_row: ClassVar[bool] = False
     """Whether it is a linear row, which an LP may handle far better than propagation does."""
 
+    has_labels: ClassVar[bool] = False
+    """Whether it takes its variables' values as names, so that they are best tried one by one."""
+
     rescales_for_scip: ClassVar[bool] = False
     """Whether `to_scip` scales large values down and has the evaluator check them, so that SCIP can be trusted."""
 
@@ -43,6 +52,10 @@ class FlatConstraint(Primitive, Relaxable):
 
         `number` is its position in the model. Give a heuristic `dual.primal` alone.
         """
+        return ()
+
+    def neighbourhoods(self, model: FlatModel, number: int) -> Iterable[Neighbourhood]:
+        """Its own ways to keep part of a solution while the learning search improves the rest."""
         return ()
 
     def scip_encoding(self, translation: Translation, number: int) -> Encoding | None:

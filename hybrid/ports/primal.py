@@ -35,6 +35,9 @@ class Sandbox(Protocol):
     def tighten(self) -> bool:
         """Propagate, solve the LP and filter, as at a node. False unless that leaves an LP solution."""
 
+    def solve_lp(self, cutoff: float, rounds: int) -> None:
+        """Solve the LP, and price and cut for up to so many rounds. Nothing is propagated or filtered."""
+
     def unfixed(self) -> Sequence[int]:
         """The variables to branch on."""
 

@@ -16,7 +16,8 @@ class Settings:
             own split branches on them.
         certifying: Whether to keep to inferences that a certificate can hold.
         enumerating: Whether every solution is wanted: leaves are listed, and nothing dominates.
-        decompose: Whether the good subdomains are also searched apart, and restarts take turns with the tree.
+        decompose: Whether the good subdomains are also searched apart.
+        learning: Whether a search that learns nogoods works with the tree.
         nested: Whether this search serves a heuristic of another, and so starts none of its own.
     """
 
@@ -26,5 +27,6 @@ class Settings:
     certifying: bool = False
     enumerating: bool = False
     decompose: bool = False
+    learning: bool = False
     nested: bool = False
     seed: int = 0

@@ -23,7 +23,19 @@ def assemble_engine(
         engine.keep_proof(Logger(engine))
     if settings.heuristics and not engine.store.empty:
         engine.add_heuristics(_general_heuristics(engine))
+    if _learns(engine):
+        from hybrid.learning.learner import Learner
+
+        engine.add_bounding_step(Learner(engine.dual))
     return engine
+
+
+def _learns(engine: Engine) -> bool:
+    """Where owners have all the columns of an exact LP, as on a plain tour, propagation has nothing to add."""
+    settings, relaxation = engine.settings, engine.relaxation
+    is_owned = relaxation is not None and relaxation.is_all_owned and engine.lp_is_exact
+    is_wanted = settings.learning and settings.heuristics and not settings.certifying
+    return is_wanted and not (engine.store.empty or engine.has_reals or is_owned)
 
 
 def _general_heuristics(engine: Engine) -> list[Heuristic]:
@@ -36,7 +48,6 @@ def _general_heuristics(engine: Engine) -> list[Heuristic]:
     from hybrid.heuristics.decomposition import Decomposition
     from hybrid.heuristics.greedy import Greedy
     from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
-    from hybrid.learning.restarts import Restarts
     from hybrid.running.restriction import RestrictedSearch
 
     found: list[Heuristic] = [Greedy(primal)] if engine.lp_is_exact else []
@@ -52,6 +63,4 @@ def _general_heuristics(engine: Engine) -> list[Heuristic]:
         if settings.decompose and relaxation is not None:
             found.append(Decomposition(primal, nest))
         found.append(NeighbourhoodSearch(primal, nest))
-    if settings.decompose and not settings.nested and Restarts.suits(engine.dual):
-        found.append(Restarts(engine.dual))
     return found

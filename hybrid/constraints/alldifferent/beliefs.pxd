@@ -1,22 +1,22 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from hybrid.cp.descent cimport Guide
+from hybrid.cp cimport atoms
+from hybrid.cp.chooser cimport Chooser
 
 cdef double _CAVITY, _DAMPING, _LEAST_ODDS
 cdef int64_t _SWEEPS_A_DECISION, _LITERALS_A_DECISION
 
-cdef class Beliefs(Guide):
-    cdef Guide rest
+cdef class Beliefs(Chooser):
     cdef tuple at_root
     cdef int64_t[::1] variables, values, literal, start, favourite, open_edges, open_start
     cdef uint8_t[::1] is_open
     cdef double[::1] odds, message, incoming
     cdef int64_t open_factors, patience
-    cpdef bint choose(self) except -1
-    cdef int failed(self, int64_t variable) except -1
+    cpdef int64_t choose(self) except? -1
+    cdef int failed(self) except -1
     @cython.locals(best=double, is_better=bint)
-    cdef bint take_likeliest(self) except -1
+    cdef int64_t likeliest(self) except? -1
     @cython.locals(best=double, literal=int64_t)
     cdef int refresh(self, int64_t sweeps) except -1
     @cython.locals(count=int64_t, literal=int64_t, is_unfixed=bint)

@@ -12,7 +12,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybrid.cp.descent import EQUAL, Guide
+from hybrid.cp import atoms
+from hybrid.cp.chooser import Chooser
 from hybrid.cp.store import Store
 from relaxations.arrays import Ints
 
@@ -26,8 +27,8 @@ _SWEEPS_A_DECISION = 3
 _LITERALS_A_DECISION = 3000
 
 
-class Beliefs(Guide):
-    """Decides on the constraints' variables, and then hands over to `rest`.
+class Beliefs(Chooser):
+    """Decides on the constraints' variables.
 
     Args:
         constraints: For each, its terms as (variable, offset). The store has propagated them.
@@ -41,11 +42,10 @@ class Beliefs(Guide):
     """
 
     def __init__(
-        self, rest: Guide, constraints: Sequence[Sequence[tuple[int, int]]], random: np.random.Generator
+        self, store: Store, constraints: Sequence[Sequence[tuple[int, int]]], random: np.random.Generator
     ) -> None:
-        Guide.__init__(self, rest.store)
-        self.rest = rest
-        variables, values, literal, start = _factor_graph(rest.store, constraints)
+        Chooser.__init__(self, store)
+        variables, values, literal, start = _factor_graph(store, constraints)
         self.variables, self.values, self.literal, self.start = variables, values, literal, start
         self.favourite = np.zeros(len(variables), np.int64)
         self.is_open = np.ones(len(values), np.uint8)
@@ -63,32 +63,27 @@ class Beliefs(Guide):
         self.refresh(sweeps)
         self.at_root = np.array(self.odds), np.array(self.message)
 
-    def choose(self) -> bool:
+    def choose(self) -> int:
         self.patience -= 1
-        if self.patience >= 0 and self.take_likeliest():
-            return True
-        self.refresh(_SWEEPS_A_DECISION)
-        if self.take_likeliest():
-            return True
-        found = self.rest.choose()
-        self.variable, self.relation, self.value = self.rest.variable, self.rest.relation, self.rest.value
-        return found
+        atom = self.likeliest() if self.patience >= 0 else atoms.none()
+        if atom == atoms.none():
+            self.refresh(_SWEEPS_A_DECISION)
+            atom = self.likeliest()
+        return atom
 
-    def failed(self, variable: int) -> int:
+    def failed(self) -> int:
         self.patience = 0
-        return self.rest.failed(variable)
+        return 0
 
-    def take_likeliest(self) -> bool:
-        best = 0.0
+    def likeliest(self) -> int:
+        best, atom = 0.0, atoms.none()
         for index in range(self.variables.shape[0]):
             variable, literal = self.variables[index], self.favourite[index]
             is_better = self.store.size[variable] > 1 and self.odds[literal] > best
             if is_better and self.store.contains(variable, self.values[literal]):
-                best = self.odds[literal]
-                self.variable, self.value = variable, self.values[literal]
-        self.relation = EQUAL
+                best, atom = self.odds[literal], atoms.equal(variable, self.values[literal])
         self.work += 3 * self.variables.shape[0]
-        return best > 0
+        return atom
 
     def refresh(self, sweeps: int) -> int:
         self.patience = (self.find_open_literals() + self.values.shape[0] // 8) // _LITERALS_A_DECISION

@@ -46,6 +46,7 @@ class FlatAllDifferent(FlatConstraint):
     """The terms `variables[i] + offsets[i]` all differ. Offsets default to zero."""
 
     kind = "alldifferent"
+    has_labels = True
     certifiable = True
     certified_rules = ("alldifferent",)
 

@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
+from hybrid.constraints.alldifferent.hall cimport HallSets
+from hybrid.cp cimport atoms
 from hybrid.cp.store cimport Propagator, Store
 from relaxations cimport bits
 
@@ -10,10 +12,16 @@ cdef class FixedTerms(Propagator):
     cdef bint repeats
     @cython.locals(position=int64_t, count=int64_t)
     cpdef bint propagate(self) except -1
+    cpdef int explain(self, int64_t atom, int64_t hint) except -1
+    cdef bint is_costly(self) noexcept
 
 cdef class Matching(Propagator):
     cdef int64_t[::1] variables, offsets, order, slot, queue, unmatched, owner, parent
     cdef int64_t open_cell
+    cdef HallSets hall_sets
+    @cython.locals(is_found=bint)
+    cpdef int explain(self, int64_t atom, int64_t hint) except -1
+    cdef bint is_costly(self) noexcept
     cdef int flip_path(self, int64_t start, int64_t slot) noexcept
 
 cdef class WordMatching(Matching):

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hybrid.constraints.alldifferent.hall import HallSets
+from hybrid.cp import atoms
 from hybrid.cp.store import FIXED, REMOVED, Propagator, Store
 from relaxations import bits
 
@@ -46,7 +48,8 @@ class FixedTerms(Propagator):
             self.order[position] = self.order[count]
             self.order[count] = term
             value = store.lower[self.variables[term]] + self.offsets[term]
-            changes = store.changes
+            changes, store.hint = store.changes, term
+            store.work += 6 * count
             for index in range(count):
                 other = self.order[index]
                 if not store.remove(self.variables[other], value - self.offsets[other]):
@@ -55,6 +58,12 @@ class FixedTerms(Propagator):
                 position = 0
         store.set_cell(self.open_cell, count)
         return True
+
+    def explain(self, atom: int, hint: int) -> int:
+        return 0 if self.repeats else self.history.because_fixed(self.variables[hint])
+
+    def is_costly(self) -> bool:
+        return False
 
 
 class Matching(Propagator):
@@ -77,8 +86,22 @@ class Matching(Propagator):
         self.unmatched = np.zeros(len(variables), np.int64)
         self.owner = np.zeros(slots, np.int64)
         self.parent = np.zeros(slots, np.int64)
+        self.hall_sets: HallSets | None = None
         for variable in set(variables):
             self.store.subscribe(self, variable, REMOVED)
+
+    def explain(self, atom: int, hint: int) -> int:
+        """The hint is the term that lost a value. The matching has moved on since, so the Hall set is found anew."""
+        if self.hall_sets is None:
+            self.hall_sets = HallSets(self.store, self.variables, self.offsets)
+        if atom == atoms.none():
+            is_found = self.hall_sets.explain(-1, 0)
+        else:
+            is_found = self.hall_sets.explain(hint, atoms.lost_value(atom) + self.offsets[hint])
+        return 0 if is_found else Propagator.explain(self, atom, hint)
+
+    def is_costly(self) -> bool:
+        return True
 
     def flip_path(self, start: int, slot: int) -> int:
         """Match along the augmenting path that leads from a term to a free slot."""
@@ -107,6 +130,7 @@ class WordMatching(Matching):
         store = self.store
         count = store.cells[self.open_cell]
         matched = lost = 0
+        store.work += 25 * count
         for position in range(count):
             term = self.order[position]
             domain = store.window(self.variables[term], self.first - self.offsets[term])
@@ -192,4 +216,5 @@ class WordMatching(Matching):
     def remove(self, term: int, slots: int) -> bool:
         if self.domain[term] & slots == 0:
             return True
+        self.store.hint = term
         return self.store.remove_window(self.variables[term], self.first - self.offsets[term], slots)

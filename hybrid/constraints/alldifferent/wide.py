@@ -57,6 +57,7 @@ class WideMatching(Matching):
 
     def remove_closed(self, term: int) -> bool:
         """Remove the slots of `closed` from a term."""
+        self.store.hint = term
         for word in range(self.width):
             start = self.first - self.offsets[term] + 64 * word
             if self.closed[word] and not self.store.remove_window(
@@ -69,6 +70,7 @@ class WideMatching(Matching):
         count = self.store.cells[self.open_cell]
         is_current = self.store.cells[self.version_cell] == self.version and count == self.loaded
         self.version += 1
+        self.store.work += 20 * count * (1 + self.width)
         if is_current and self.is_unaffected(count):
             self.store.set_cell(self.version_cell, self.version)
             return True
@@ -265,6 +267,7 @@ class SparseMatching(WideMatching):
         return 0
 
     def remove_closed(self, term: int) -> bool:
+        self.store.hint = term
         for word in range(self.width):
             slots = self.closed[word]
             while slots:

@@ -144,9 +144,10 @@ class FlatCumulative(FlatConstraint):
 
     def post(self, store: Store) -> None:
         variables = self.starts, self.durations, self.demands, self.capacity
-        if store.certifying or not post_disjunctive(store, *variables):
+        is_plain = store.certifying or store.explaining
+        if is_plain or not post_disjunctive(store, *variables):
             TimeTable(store, *variables)
-            if not store.certifying and len(self.starts) <= MOST_TASKS:
+            if not is_plain and len(self.starts) <= MOST_TASKS:
                 Overload(store, *variables)
 
     def to_scip(self, translation: Translation) -> None:

@@ -65,6 +65,7 @@ class FlatInverse(FlatConstraint):
     """The terms `variables[k] + offsets[k]` are a permutation of 0 to n - 1, and then its inverse."""
 
     kind = "inverse"
+    has_labels = True
     certifiable = True
     variables: list[int]
     offsets: list[int]

@@ -28,17 +28,31 @@ class Channel(Propagator):
             variable, offset = self.variables[term], self.offsets[term]
             if store.cells[self.seen + term] == store.size[variable]:
                 continue
+            store.hint = -1
+            store.work += 10 * count
             if not store.set_range(variable, -offset, count - 1 - offset):
                 return False
             store.set_cell(self.seen + term, store.size[variable])
             own, opposite = term % count, count if term < count else 0
             for value in range(count):
-                other = opposite + value
+                other, store.hint = opposite + value, term * (count + 1) + value
                 present = store.contains(variable, value - offset)
                 if not present and not store.remove(self.variables[other], own - self.offsets[other]):
                     return False
             if store.is_fixed(variable):
-                other = opposite + store.lower[variable] + offset
+                other, store.hint = opposite + store.lower[variable] + offset, term * (count + 1) + count
                 if not store.assign(self.variables[other], own - self.offsets[other]):
                     return False
         return True
+
+    def explain(self, atom: int, hint: int) -> int:
+        """The hint packs a term and the value that it had lost, or n if it was fixed."""
+        if hint < 0:
+            return 0
+        term, value = hint // (self.count + 1), hint % (self.count + 1)
+        if value == self.count:
+            return self.history.because_fixed(self.variables[term])
+        return self.history.because_unequal(self.variables[term], value - self.offsets[term])
+
+    def is_costly(self) -> bool:
+        return False

@@ -8,11 +8,14 @@ condition becomes false once the least values add up to more than the limit. A t
 from __future__ import annotations
 
 import math
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hybrid.base.exact import LARGEST, LARGEST_SUM
+from hybrid.cp import atoms
+from hybrid.kernel.linear.bulk import post_in_bulk
 from hybrid.cp.store import FIXED, LOWER, REMOVED, UNBOUNDED, UPPER, Propagator, Store
 from hybrid.flat.forms import exact_bound
 
@@ -28,6 +31,10 @@ _FEASIBILITY = 1e-7
 _LEAST_STEP = 0.05
 # Rows that contradict each other can drive a bound towards infinity, and the LP could not take it.
 _LARGEST_BOUND = 1e12
+# Lookups are read as doubles, in which this much can be taken from an entry exactly.
+_MOST_SPARED = 2**40
+_WIDTH = itemgetter(2)
+_NO_TERMS = np.zeros((0, 3), np.int64)
 
 
 class LookupTerm:
@@ -43,6 +50,7 @@ class LookupTerm:
             self.reals = lookup.table
         self.cell = store.new_cells(2, 0)
         self.scan(_INFINITY)
+        self.first_least = self.least()
 
     def at(self, value: int) -> float:
         if value < self.first or value > self.last:
@@ -83,11 +91,46 @@ class LookupTerm:
             value = store.next_value(variable, value + 1)
         store.set_cell(self.cell, cheapest)
         store.set_cell(self.cell + 1, dearest)
+        store.work += 8 * min(store.size[variable], self.last - self.first + 1)
         return True
+
+    def least_then(self) -> float:
+        """At the history's moment."""
+        history, variable = self.store.history, self.variable
+        low, high = history.lower(variable), history.upper(variable)
+        least = 0.0 if low < self.first or high > self.last else _INFINITY
+        for value in range(max(low, self.first), min(high, self.last) + 1):
+            if self.at(value) < least and not history.was_hole(variable, value):
+                least = self.at(value)
+        return least
+
+    def because_least(self, spare: float) -> float:
+        """State why the term was at least its least less `spare`, and return how much of that was spent."""
+        history, variable, least = self.store.history, self.variable, self.least_then()
+        if least - self.first_least <= spare:
+            return least - self.first_least
+        floor, kept = least - spare, least
+        if floor <= 0:
+            kept = min(kept, 0.0)
+        elif self.first == self.last:
+            history.because_fixed(variable)
+            return 0.0
+        else:
+            history.because_at_least(variable, self.first)
+            history.because_at_most(variable, self.last)
+        for value in range(self.first, self.last + 1):
+            if self.at(value) < floor:
+                history.because_unequal(variable, value)
+            else:
+                kept = min(kept, self.at(value))
+        return least - kept
 
 
 class AtMost(Propagator):
-    """`sign * total <= limit`, if the condition holds. Whoever changes `limit` schedules the propagator."""
+    """`sign * total <= limit`, if the condition holds. Whoever changes `limit` schedules the propagator.
+
+    A hint is the position of the term that was narrowed, with lookups after the others, or -1 for a violation.
+    """
 
     def __init__(self, store: Store, total: LinearSum, sign: int, condition: Literal | None) -> None:
         scope = total.scope() + ([] if condition is None else [condition.variable])
@@ -112,7 +155,13 @@ class AtMost(Propagator):
         return self.switch >= 0 and not self.store.is_fixed(self.switch)
 
     def violated(self) -> bool:
+        self.store.hint = -1
         return self.switch >= 0 and self.store.remove(self.switch, self.switch_value)
+
+    def because_condition(self, hint: int) -> int:
+        if self.switch >= 0 and hint >= 0:
+            self.history.because(atoms.equal(self.switch, self.switch_value))
+        return 0
 
 
 class IntegerAtMost(AtMost):
@@ -124,8 +173,8 @@ class IntegerAtMost(AtMost):
             (variable, sign * c, abs(c) * (store.upper[variable] - store.lower[variable]))
             for variable, c in zip(total.variables, total.coefficients, strict=True)
         ]
-        table = np.array(terms, np.int64).reshape(-1, 3)
-        self.terms = table[np.argsort(-table[:, 2], kind="stable")]
+        terms.sort(key=_WIDTH, reverse=True)
+        self.terms = np.array(terms, np.int64) if terms else _NO_TERMS
 
     def propagate(self) -> bool:
         if self.is_off():
@@ -133,6 +182,7 @@ class IntegerAtMost(AtMost):
         store = self.store
         limit = math.floor(max(min(self.limit, 4e18), -4e18))
         slack = int(limit)
+        store.work += 2 * self.terms.shape[0] + 8 * len(self.lookups)
         for k in range(self.terms.shape[0]):
             variable, coefficient = self.terms[k, 0], self.terms[k, 1]
             slack -= coefficient * (store.lower[variable] if coefficient > 0 else store.upper[variable])
@@ -148,16 +198,49 @@ class IntegerAtMost(AtMost):
             if self.terms[k, 2] <= slack:
                 break
             variable, coefficient = self.terms[k, 0], self.terms[k, 1]
-            width = store.upper[variable] - store.lower[variable]
+            width, store.hint = store.upper[variable] - store.lower[variable], k
             if coefficient * width > slack:
                 store.set_upper(variable, store.lower[variable] + slack // coefficient)
             elif -coefficient * width > slack:
                 store.set_lower(variable, store.upper[variable] - slack // -coefficient)
-        for lookup in self.lookups:
+        for k in range(len(self.lookups)):
+            lookup, store.hint = self.lookups[k], self.terms.shape[0] + k
             least = int(lookup.least())
             if lookup.most() > least + slack and not lookup.scan(least + slack):
                 return False
         return True
+
+    def explain(self, atom: int, hint: int) -> int:
+        """With the atom false the sum passes its limit. What it has to spare buys weaker premises, narrow terms first."""
+        history, count = self.history, self.terms.shape[0]
+        limit = math.floor(max(min(self.limit, 4e18), -4e18))
+        spare = -int(limit) - 1
+        self.store.work += 6 * count
+        for k in range(count):
+            coefficient = self.terms[k, 1]
+            if k == hint:
+                spare += coefficient * atoms.lost_value(atom)
+            else:
+                spare += abs(coefficient) * history.value_then(4 * self.terms[k, 0] + (coefficient < 0))
+        for k in range(len(self.lookups)):
+            lookup = self.lookups[k]
+            least = int(lookup.at(atoms.lost_value(atom)) if count + k == hint else lookup.least_then())
+            spare += least
+        for k in range(count - 1, -1, -1):
+            if k != hint:
+                key, weight = 4 * self.terms[k, 0] + (self.terms[k, 1] < 0), abs(self.terms[k, 1])
+                value = history.value_then(key)
+                steps = value - atoms.value_of(history.root_bound[key])
+                if steps * weight > spare:
+                    steps = spare // weight if spare >= weight else 0
+                    history.because(atoms.pack(key, value - steps))
+                spare -= steps * weight
+        for k in range(len(self.lookups)):
+            if count + k != hint:
+                lookup = self.lookups[k]
+                least = int(lookup.because_least(min(spare, _MOST_SPARED)))
+                spare -= least
+        return self.because_condition(hint)
 
 
 class RealAtMost(AtMost):
@@ -205,6 +288,7 @@ class RealAtMost(AtMost):
             slack -= least
             size += math.fabs(least)
         margin = (self.variables.shape[0] + len(self.lookups) + 8) * _EPSILON * size
+        self.store.work += 10 * self.variables.shape[0]
         if unbounded >= 0:
             return self.is_open() or self.cap(unbounded, slack + margin)
         if slack + margin < (0.0 if self.discrete else -_FEASIBILITY):
@@ -215,13 +299,27 @@ class RealAtMost(AtMost):
             return True
         slack = max(slack + margin, 0.0)
         for k in range(self.variables.shape[0]):
+            self.store.hint = k
             if not self.cap(k, self.least(k) + slack):
                 return False
-        for lookup in self.lookups:
+        for k in range(len(self.lookups)):
+            lookup, self.store.hint = self.lookups[k], self.variables.shape[0] + k
             ceiling = lookup.least() + slack
             if lookup.most() > ceiling and not lookup.scan(ceiling):
                 return False
         return True
+
+    def explain(self, atom: int, hint: int) -> int:
+        """Doubles leave no room to weaken the premises safely."""
+        for k in range(self.variables.shape[0]):
+            if k != hint and self.coefficients[k] != 0:
+                key = 4 * self.variables[k] + (self.coefficients[k] < 0)
+                self.history.because_value(key, self.history.value_then(key))
+        for k in range(len(self.lookups)):
+            if self.variables.shape[0] + k != hint:
+                lookup = self.lookups[k]
+                lookup.because_least(0.0)
+        return self.because_condition(hint)
 
     def cap(self, k: int, ceiling: float) -> bool:
         """Keep term k at or below the ceiling."""
@@ -281,7 +379,8 @@ def post_row(store: Store, total: LinearSum, lower: Number, upper: Number, condi
         if limit == _INFINITY:
             continue
         if fits and abs(limit) <= LARGEST:
-            IntegerAtMost(store, total, sign, condition).limit = limit
+            if not (store.explaining and post_in_bulk(store, total, sign, limit, condition)):
+                IntegerAtMost(store, total, sign, condition).limit = limit
         else:
             real = RealAtMost(store, total, sign, condition)
             real.limit = real.exact_limit = limit

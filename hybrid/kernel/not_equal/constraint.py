@@ -11,6 +11,7 @@ from hybrid.flat.forms import Form, Literal
 from hybrid.flat.model import FlatModel, Slope, Values
 from hybrid.kernel.not_equal.propagator import NotEqual
 from hybrid.ports.constraint import FlatConstraint
+from hybrid.cp import atoms
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
@@ -22,6 +23,7 @@ class FlatNotEqual(FlatConstraint):
     """The sum of coefficients times distinct integer variables is not `value`, if the condition holds."""
 
     kind = "not_equal"
+    has_labels = True
     certifiable = True
     variables: list[int]
     coefficients: list[int]
@@ -45,7 +47,11 @@ class FlatNotEqual(FlatConstraint):
             yield Slope(terms, total < self.value, total > self.value)
 
     def post(self, store: Store) -> None:
-        NotEqual(store, self.variables, self.coefficients, self.value, self.condition)
+        if store.explaining and self.coefficients in ([1], [-1]) and abs(self.value) <= atoms.LARGEST_VALUE:
+            members = [atoms.equal(self.variables[0], self.value * self.coefficients[0])]
+            store.nogoods.add(members + ([atoms.equal(*self.condition)] if self.condition else []), store.constraint)
+        else:
+            NotEqual(store, self.variables, self.coefficients, self.value, self.condition)
 
     def to_scip(self, translation: Translation) -> None:
         total = Form(dict(zip(self.variables, self.coefficients, strict=True)), -self.value)

@@ -2,6 +2,7 @@ cimport cython
 from libc cimport math
 from libc.stdint cimport int64_t
 
+from hybrid.cp cimport atoms
 from hybrid.cp.store cimport Propagator, Store
 
 cdef class NotEqual(Propagator):
@@ -14,3 +15,5 @@ cdef class NotEqual(Propagator):
     @cython.locals(rest=object, value=object, remainder=object, variable=int64_t)
     cdef bint finish_in_long_integers(self, int64_t last) except -1
     cdef bint violated(self) except -1
+    @cython.locals(k=int64_t)
+    cpdef int explain(self, int64_t atom, int64_t hint) except -1

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hybrid.cp import atoms
 from hybrid.cp.store import FIXED, UNBOUNDED, Propagator, Store
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ class NotEqual(Propagator):
                 last = k
         if last >= 0 and self.switch >= 0 and not store.is_fixed(self.switch):
             return True
+        store.hint = last
         if not self.fits or size > 4e18:
             return self.finish_in_long_integers(last)
         rest = self.small_value
@@ -70,6 +72,15 @@ class NotEqual(Propagator):
             return rest != 0 or self.violated()
         value, remainder = divmod(rest, int(self.terms[last, 1]))
         return remainder != 0 or abs(value) > UNBOUNDED or self.store.remove(self.terms[last, 0], value)
+
+    def explain(self, atom: int, hint: int) -> int:
+        """The hint is the position of the open term, or -1 if there was none."""
+        for k in range(self.terms.shape[0]):
+            if k != hint:
+                self.history.because_fixed(self.terms[k, 0])
+        if self.switch >= 0 and hint >= 0:
+            self.history.because(atoms.equal(self.switch, self.switch_value))
+        return 0
 
     def violated(self) -> bool:
         return self.switch >= 0 and self.store.remove(self.switch, self.switch_value)

@@ -2,9 +2,11 @@ cimport cython
 from libc cimport math
 from libc.stdint cimport int64_t
 
+from hybrid.cp cimport atoms
 from hybrid.cp.store cimport Propagator, Store
 
 cdef double _INFINITY, _EXACT
+cdef int64_t _FROM_FACTORS, _FROM_ZERO, _FROM_ALL
 
 cdef class Multiply(Propagator):
     cdef int64_t result, left, right
@@ -16,3 +18,5 @@ cdef class Multiply(Propagator):
     cdef bint divide(self, int64_t factor, int64_t divisor) except -1
     @cython.locals(left=object, right=object)
     cdef bint holds_in_long_integers(self) except -1
+    @cython.locals(is_natural=bint, first=int64_t, second=int64_t)
+    cpdef int explain(self, int64_t atom, int64_t hint) except -1

@@ -10,11 +10,14 @@ from __future__ import annotations
 
 import math
 
+from hybrid.cp import atoms
 from hybrid.cp.store import BOUNDS, REMOVED, Propagator, Store
 
 _INFINITY = float("inf")
 # Doubles multiply integers exactly up to here, and their quotients round to the right integers.
 _EXACT = 2.0**53
+# Hints. Any other is the variable by which the result was divided.
+_FROM_FACTORS, _FROM_ZERO, _FROM_ALL = -1, -2, -3
 
 
 class Multiply(Propagator):
@@ -31,16 +34,20 @@ class Multiply(Propagator):
             a, b = self.end(left, corner & 1), self.end(right, corner & 2)
             value = a * b if a != 0 and b != 0 else 0.0
             low, high = min(low, value), max(high, value)
+        store.hint = _FROM_FACTORS
         if not self.narrow(result, low, high):
             return False
+        store.hint = _FROM_ZERO
         if not store.contains(result, 0) and not (store.remove(left, 0) and store.remove(right, 0)):
             return False
+        store.hint = _FROM_ALL
         if left == right and 0 <= store.maximum(result) < _EXACT:
             root = math.sqrt(store.maximum(result))
             if not self.narrow(left, -root, root):
                 return False
         if not (self.divide(left, right) and self.divide(right, left)):
             return False
+        store.hint = _FROM_ALL
         if store.is_fixed(left) and store.is_fixed(right) and store.is_fixed(result):
             return self.holds_in_long_integers()
         return True
@@ -64,7 +71,27 @@ class Multiply(Propagator):
                 return True
             value = a / b if math.fabs(b) < _INFINITY else 0.0
             low, high = min(low, value), max(high, value)
+        self.store.hint = divisor
         return self.narrow(factor, low, high)
+
+    def explain(self, atom: int, hint: int) -> int:
+        history = self.history
+        if hint == _FROM_ZERO:
+            return history.because_unequal(self.result, 0)
+        is_natural = history.root_lower(self.left) >= 0 and history.root_lower(self.right) >= 0
+        if is_natural and hint != _FROM_ALL and atom != atoms.none():
+            # With no negative values, each bound follows from just one bound of either other variable.
+            side = atoms.key_of(atom) & 1
+            first = 4 * (self.left if hint == _FROM_FACTORS else self.result) + side
+            second = 4 * self.right + side if hint == _FROM_FACTORS else 4 * hint + 1 - side
+            if hint >= 0:
+                history.because_at_least(hint, 1)
+            history.because_value(first, history.value_then(first))
+            return history.because_value(second, history.value_then(second))
+        if hint != _FROM_FACTORS or atom == atoms.none():
+            history.because_bounds(self.result)
+        history.because_bounds(self.left)
+        return history.because_bounds(self.right)
 
     def holds_in_long_integers(self) -> bool:
         left, right = self.store.lower[self.left], self.store.lower[self.right]

@@ -34,6 +34,7 @@ class FlatTable(FlatConstraint):
     """The variables equal one of the rows."""
 
     kind = "table"
+    has_labels = True
     certifiable = True
     variables: list[int]
     rows: Ints

@@ -9,8 +9,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from hybrid.cp import atoms
 from hybrid.cp.store import REMOVED, Propagator, Store
+from relaxations import bits
 from relaxations.arrays import Ints
+
+_MOST_CHEAP_ROWS = 256
 
 
 class CompactTable(Propagator):
@@ -22,6 +26,8 @@ class CompactTable(Propagator):
         word, mask: The pieces of each slot's set of rows, from `piece_start`. `residue` is the last that had
             a row.
         rows: The first cell of the bitset of rows.
+        slots: While explaining, those of each row.
+        lost_at: For the reason in hand, the event that took each slot's value, if `stamp` says that it is known.
         seen: The first of the cells that hold each domain's size after the last run; -1 before the first.
     """
 
@@ -41,6 +47,10 @@ class CompactTable(Propagator):
         self.word, self.mask = pieces % words, masks
         self.piece_start = np.searchsorted(pieces // words, np.arange(len(self.value) + 1))
         self.residue = np.array(self.piece_start)
+        if store.explaining:
+            self.slots = np.ascontiguousarray(slots.reshape(len(variables), count).T)
+            self.lost_at, self.stamp = np.zeros((2, len(self.value)), np.int64)
+            self.explanations = 0
         self.rows = store.new_cells(words, -1)
         self.seen = store.new_cells(len(variables), -1)
         self.alive = store.new_cells(len(variables), 0)
@@ -54,11 +64,13 @@ class CompactTable(Propagator):
             variable = self.variables[column]
             if store.cells[self.seen + column] < 0:
                 listed = np.asarray(self.value)[self.column_start[column] : self.column_start[column + 1]]
+                store.hint = -1
                 if not store.keep(variable, listed.tolist()):
                     return False
             if store.cells[self.seen + column] != store.size[variable]:
                 self.drop_rows(column)
         for column in range(self.variables.shape[0]):
+            store.work += 8 * store.cells[self.alive + column]
             if not self.drop_values(column):
                 return False
             store.set_cell(self.seen + column, store.size[self.variables[column]])
@@ -81,6 +93,7 @@ class CompactTable(Propagator):
         for position in range(start + store.cells[self.alive + column] - 1, start - 1, -1):
             slot = self.order[position]
             if not self.has_row(slot):
+                store.hint = slot
                 if not store.remove(self.variables[column], self.value[slot]):
                     return False
                 self.retire(column, position)
@@ -101,3 +114,36 @@ class CompactTable(Propagator):
         last = self.column_start[column] + alive
         self.order[position], self.order[last] = self.order[last], self.order[position]
         return self.store.set_cell(self.alive + column, alive)
+
+    def explain(self, atom: int, hint: int) -> int:
+        """Each row with the slot of the hint had lost another value. One that is named already serves, or the oldest."""
+        if hint < 0:
+            return Propagator.explain(self, atom, hint)
+        self.explanations += 1
+        for piece in range(self.piece_start[hint], self.piece_start[hint + 1]):
+            rows = self.mask[piece]
+            while rows:
+                self.because_row_is_lost(64 * self.word[piece] + bits.lowest(rows))
+                rows &= rows - 1
+        return 0
+
+    def because_row_is_lost(self, row: int) -> int:
+        history, oldest = self.history, -1
+        self.store.work += 5 * self.variables.shape[0]
+        for column in range(self.variables.shape[0]):
+            slot, variable = self.slots[row, column], self.variables[column]
+            if self.stamp[slot] != self.explanations:
+                self.stamp[slot], self.lost_at[slot] = self.explanations, history.moment
+                if not history.root_lower(variable) <= self.value[slot] <= history.root_upper(variable):
+                    self.lost_at[slot] = -1
+                elif not history.had(variable, self.value[slot]):
+                    self.lost_at[slot] = history.event_of(history.normal(atoms.unequal(variable, self.value[slot])))
+            if self.lost_at[slot] < 0:
+                return 0
+            if oldest < 0 or self.lost_at[slot] < self.lost_at[self.slots[row, oldest]]:
+                oldest = column
+        self.lost_at[self.slots[row, oldest]] = -1
+        return history.because_unequal(self.variables[oldest], self.value[self.slots[row, oldest]])
+
+    def is_costly(self) -> bool:
+        return bool(self.slots.shape[0] > _MOST_CHEAP_ROWS)

@@ -79,6 +79,7 @@ class FlatCircuit(FlatConstraint):
     """The successors' domains must lie within the cities."""
 
     kind = "circuit"
+    has_labels = True
     certifiable = lp_is_exact = owns_columns = True
     certified_rules = ("leave", "enter", "degree", "subtour", "comb")
     successors: Sequence[int]
@@ -91,6 +92,15 @@ class FlatCircuit(FlatConstraint):
 
     def post(self, store: Store) -> None:
         PathPropagator(store, self.successors)
+        if store.explaining:
+            self._post_matching(store)
+
+    def _post_matching(self, store: Store) -> None:
+        from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
+
+        if not store.certifying and len(self.successors) <= _MOST_CITIES_TO_MATCH:
+            FlatAllDifferent(list(self.successors), [0] * len(self.successors)).post(store)
+            ConnectivityPropagator(store, self.successors)
 
     def relax(self, relaxation: Relaxation, number: int) -> None:
         from hybrid.constraints.routing.arcs.separation import TourSeparator
@@ -101,7 +111,6 @@ class FlatCircuit(FlatConstraint):
             relaxation.separators.append(TourSeparator(TourLP(relaxation, number, self.successors)))
 
     def attach(self, dual: Dual, number: int) -> Iterable[Heuristic]:
-        from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
         from hybrid.constraints.routing.arcs.costs import ArcCosts
         from hybrid.constraints.routing.arcs.symmetry import is_symmetric
         from hybrid.constraints.routing.arcs.tour_lp import TourLP
@@ -112,9 +121,8 @@ class FlatCircuit(FlatConstraint):
         tour_lp = owner if isinstance(owner, TourLP) else None
         # An LP with cuts at every node finds all that these two would.
         lp_suffices = tour_lp is not None and primal.settings.relaxation == "auto" and primal.lp_is_exact
-        if not lp_suffices and not dual.store.certifying and count <= _MOST_CITIES_TO_MATCH:
-            FlatAllDifferent(list(self.successors), [0] * count).post(dual.store)
-            ConnectivityPropagator(dual.store, self.successors)
+        if not lp_suffices:
+            self._post_matching(dual.store)
         if primal.settings.heuristics and primal.model.objective and len(set(self.successors)) == count >= 8:
             if tour_lp is None:
                 costs = ArcCosts(

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hybrid.cp import atoms
 from hybrid.cp.store import FIXED, REMOVED, Propagator, Store
+
+_NO_PREMISE = -1
 
 
 class PathPropagator(Propagator):
@@ -41,6 +44,7 @@ class PathPropagator(Propagator):
 
     def propagate(self) -> bool:
         if not self.started:
+            self.store.hint = _NO_PREMISE
             for city in range(self.count):
                 variable = self.successors[city]
                 if not (
@@ -62,10 +66,13 @@ class PathPropagator(Propagator):
         store = self.store
         head = store.lower[self.successors[tail]]
         store.set_cell(self.linked + tail, 1)
+        store.hint = tail
+        store.work += 6 * self.count
         for city in range(self.count):
             if city != tail and not store.remove(self.successors[city], head):
                 return False
         first, last = store.cells[self.other_end + tail], store.cells[self.other_end + head]
+        store.hint = self.count + first
         if first == head:
             return bool(store.cells[self.length + head] == self.count)
         length = store.cells[self.length + first] + store.cells[self.length + head]
@@ -73,6 +80,24 @@ class PathPropagator(Propagator):
         store.set_cell(self.other_end + last, first)
         store.set_cell(self.length + first, length)
         return bool(length == self.count) or store.remove(self.successors[last], first)
+
+    def explain(self, atom: int, hint: int) -> int:
+        """The hint is the tail of the fixed arc, or n plus the first city of the path."""
+        if hint < self.count:
+            return 0 if hint == _NO_PREMISE else self.history.because_fixed(self.successors[hint])
+        first = city = hint - self.count
+        for _ in range(self.count):
+            variable = self.successors[city]
+            if atom != atoms.none() and variable == atoms.variable_of(atom):
+                break
+            self.history.because_fixed(variable)
+            city = self.history.lower(variable)
+            if city == first:
+                break
+        return 0
+
+    def is_costly(self) -> bool:
+        return False
 
 
 class ConnectivityPropagator(Propagator):
@@ -88,6 +113,8 @@ class ConnectivityPropagator(Propagator):
 
     def propagate(self) -> bool:
         self.order[:] = -1
+        self.store.hint = 0
+        self.store.work += 3 * self.count * self.count
         self.order[0] = self.low[0] = self.stack[0] = self.next_head[0] = 0
         visited = height = 1
         while True:
@@ -106,8 +133,18 @@ class ConnectivityPropagator(Propagator):
             elif height == 1:
                 return visited == self.count
             elif self.low[city] == self.order[city]:
+                self.store.hint = self.order[city]
                 return False
             else:
                 height -= 1
                 parent = self.stack[height - 1]
                 self.low[parent] = min(self.low[parent], self.low[city])
+
+    def explain(self, atom: int, hint: int) -> int:
+        """It only fails, so `order` is still as it was. No arc leaves the cities from position `hint` on."""
+        for tail in range(self.count):
+            if self.order[tail] >= hint:
+                for head in range(self.count):
+                    if self.order[head] < hint:
+                        self.history.because_unequal(self.successors[tail], head)
+        return 0

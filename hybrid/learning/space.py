@@ -1,0 +1,148 @@
+"""A second store for the model, which explains itself, with a conflict search on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hybrid.cp import atoms
+from hybrid.cp.analysis import Analysis
+from hybrid.cp.derivations import OBJECTIVE, Derivations
+from hybrid.cp.nogoods import Nogoods
+from hybrid.cp.precedences import Precedences
+from hybrid.cp.store import Store
+from hybrid.flat.model import FlatModel, LinearSum
+from hybrid.kernel.linear.propagator import AtMost, post_at_most, post_row
+from hybrid.learning.activity import Activity
+from hybrid.learning.search import ConflictSearch
+from hybrid.ports.constraint import constraints_of
+from relaxations.arrays import Flags, Ints
+
+_MOST_VALUES_OF_A_LABEL = 8
+"""A variable with so few values is tried value by value, whatever it stands for."""
+
+
+def fits_atoms(store: Store) -> bool:
+    """Whether every domain is one of integers that an atom can hold."""
+    if not 0 < store.count < atoms.MOST_VARIABLES or not np.all(store.integer):
+        return False
+    return bool(max(-np.min(store.lower), np.max(store.upper)) <= atoms.LARGEST_VALUE)
+
+
+class LearningSpace:
+    """It begins with the domains that `root` has. The tree's own store stays free of history, and so stays fast.
+
+    Attributes:
+        count: The model's number of variables.
+        objective: One more variable, which is at least the objective. A cutoff that is only tried is an assumption
+            on it. It is -1 for an objective that atoms cannot hold, which then has a `limit`.
+        is_label: By variable, whether its values are names and not amounts.
+        is_decision: By variable, whether it is the user's, or a truth value that flattening added.
+    """
+
+    def __init__(
+        self, model: FlatModel, root: Store, poll: Callable[[], object], derivations: Derivations | None = None
+    ) -> None:
+        self.model, self.count, self.derivations = model, root.count, derivations
+        domains = _domains(model, root)
+        self.objective = _add_objective(model, domains)
+        store = self.store = Store(domains, True)
+        store.poll, store.certifying = poll, root.certifying
+        store.nogoods, store.precedences = Nogoods(store), Precedences(store)
+        for store.constraint, constraint in enumerate(constraints_of(model)):
+            poll()
+            constraint.post(store)
+        store.constraint = OBJECTIVE
+        self.limit: AtMost | None = None
+        costs = model.objective.total if model.objective else LinearSum()
+        if self.objective >= 0:
+            total = LinearSum([*costs.variables, self.objective], [*costs.coefficients, -1], costs.lookups)
+            post_row(store, total, -math.inf, 0, None)
+        elif model.objective is not None:
+            self.limit = post_at_most(store, costs, model.objective.integral)
+        self.cutoff = math.inf
+        sizes, numbers = np.asarray(store.size), np.arange(store.count)
+        self.is_label = self._labels(costs)
+        self.is_decision = (sizes > 1) & ((numbers < model.user_variables) | (sizes == 2))
+        # Until conflicts tell them apart: decisions first, in the order in which they were written.
+        scores = 1e-3 * (self.is_decision + 1 - numbers / store.count)
+        scores[self.count :], self.is_decision[self.count :] = -1, False
+        self.activity = Activity(store, scores, self._cheapest_values(costs), self.is_label)
+        self.search = ConflictSearch(self.activity, Analysis(store, derivations))
+
+    def _labels(self, costs: LinearSum) -> Flags:
+        is_label = np.asarray(self.store.size) <= _MOST_VALUES_OF_A_LABEL
+        is_label[[lookup.variable for lookup in costs.lookups]] = True
+        for constraint in constraints_of(self.model):
+            if constraint.has_labels:
+                is_label[list(constraint.scope())] = True
+        flags: Flags = (is_label & (np.asarray(self.store.first_word) >= 0)).astype(np.uint8)
+        return flags
+
+    def _cheapest_values(self, costs: LinearSum) -> Ints:
+        values = np.array(self.store.lower)
+        for variable, cost in zip(costs.variables, costs.coefficients, strict=True):
+            if cost < 0:
+                values[variable] = self.store.upper[variable]
+        for lookup in costs.lookups:
+            values[lookup.variable] = min(self.store.values(lookup.variable), key=lookup.at)
+        return values
+
+    def cut_off(self, cutoff: float) -> None:
+        """From now on, nogoods need hold only for the solutions within this cutoff."""
+        if cutoff >= self.cutoff:
+            return
+        self.cutoff = cutoff
+        self.search.back_to(0)
+        if self.limit is not None:
+            self.limit.limit = cutoff
+            self.store.schedule(self.limit)
+        elif self.objective >= 0:
+            self.store.nogoods.add([atoms.negation(self.at_most(cutoff))], OBJECTIVE)
+
+    def at_most(self, objective: float) -> int:
+        """The atom that keeps the objective within this."""
+        lower, upper = self.objective_range
+        return atoms.at_most(self.objective, math.floor(min(max(objective, lower - 1), upper)))
+
+    @property
+    def objective_range(self) -> tuple[int, int]:
+        """At the root."""
+        return self.store.history.root_lower(self.objective), self.store.history.root_upper(self.objective)
+
+    def leaf(self) -> Ints:
+        return np.array(self.store.lower[: self.count])
+
+    def aim_at(self, values: Ints) -> None:
+        np.asarray(self.activity.target)[: self.count] = values
+
+    def forbid(self, values: Ints) -> None:
+        """For a leaf that the evaluators reject."""
+        self.search.back_to(0)
+        self.store.nogoods.add([atoms.equal(*pair) for pair in enumerate(values.tolist())], OBJECTIVE)
+
+
+def _domains(model: FlatModel, root: Store) -> FlatModel:
+    lower, upper = np.asarray(root.lower), np.asarray(root.upper)
+    domains = FlatModel(lower.tolist(), upper.tolist(), [True] * root.count)
+    for variable in np.flatnonzero(np.asarray(root.size) <= upper - lower).tolist():
+        if root.first_word[variable] >= 0 or variable in model.values:
+            domains.values[variable] = root.values(variable)
+    return domains
+
+
+def _add_objective(model: FlatModel, domains: FlatModel) -> int:
+    if model.objective is None or not model.objective.integral:
+        return -1
+    total = model.objective.total
+    ranges = [
+        sorted((cost * domains.lower[variable], cost * domains.upper[variable]))
+        for variable, cost in zip(total.variables, total.coefficients, strict=True)
+    ]
+    ranges += [[int(table.min(initial=0)), int(table.max(initial=0))] for _, _, table in total.lookups]
+    least, most = sum(low for low, _ in ranges), sum(high for _, high in ranges)
+    if max(-least, most) >= atoms.LARGEST_VALUE or not all(isinstance(c, int) for c in total.coefficients):
+        return -1
+    return domains.add_variable(least, most)
