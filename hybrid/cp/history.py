@@ -160,6 +160,10 @@ class History:
 
     # Looking back
 
+    def event(self, position: int) -> tuple[int, int, int]:
+        """Its atom, cause and hint."""
+        return self.events[position].atom, self.events[position].cause, self.events[position].hint
+
     def normal(self, atom: int) -> int:
         """The same atom as a bound, if its variable is binary."""
         variable = atoms.variable_of(atom)

@@ -43,7 +43,7 @@ class Learner(BoundingStep):
         if self._domain_bound is None:
             # Before the first LP, which may take long.
             self._domain_bound = self.dual.root_bound
-            self._credit = 0.0 if primal.lp_is_exact else 50_000 + 10 * self._size
+            self._credit = self._first_turn()
         else:
             self._lp_bound = self.dual.root_bound if self._lp_bound is None else self._lp_bound
             self._credit += self.share * self._fair_share() * (budget.tree_effort - self._tree_effort)
@@ -51,12 +51,15 @@ class Learner(BoundingStep):
         if self.share and self._credit >= _LEAST_TURN:
             before = budget.effort
             try:
-                self._take_turn()
+                self.take_turn(self._credit)
             except EndlessPropagation:
                 self._give_up()
             finally:
                 self._credit -= budget.effort - before
                 budget.set_aside(budget.effort - before)
+
+    def _first_turn(self) -> float:
+        return 0.0 if self.primal.lp_is_exact else 50_000 + 10 * self._size
 
     def _fair_share(self) -> float:
         primal = self.primal
@@ -74,7 +77,7 @@ class Learner(BoundingStep):
     def _give_up(self) -> None:
         self.share, self.episodes, self.lp_reasons = 0.0, None, None
 
-    def _take_turn(self) -> None:
+    def take_turn(self, effort: float) -> None:
         dual = self.dual
         dual.return_to_root()
         episodes = self.episodes or self._build()
@@ -84,10 +87,10 @@ class Learner(BoundingStep):
         search.back_to(0)
         if not mirror(dual.store, space.store, space.count):
             return dual.close_root()
-        if self.lp_reasons is None and self._lp_bound is not None and self.primal.relaxation is not None and not os.environ.get("NOLP"):
+        if self.lp_reasons is None and self.primal.relaxation is not None and self.primal.relaxation.lp.solves:
             search.consult = self.lp_reasons = LpReasons(space, dual, self.primal.relaxation)
             search.next_consultation = 0
-        episodes.run(self._credit)
+        episodes.run(effort)
         if not self.primal.is_settled:
             self._report(space)
 

@@ -17,6 +17,7 @@ import random
 
 from hybrid.cp.store import Store
 from hybrid.flat.model import FlatModel
+from tests.support.reasons import check_reasons
 
 STYLES = ("dense", "holes", "negative", "words", "far")
 CONSISTENCIES = (None, "bounds", "domain")
@@ -68,6 +69,7 @@ def check(constraint, domains, *, consistency=None, fixpoint=True, certifying=Fa
 
     They must accept exactly the full assignments that hold, however these are reached; lose no solution
     during random narrowing and backtracking; and, unless `fixpoint` is off, leave nothing for a second run.
+    In a store that explains, each of their reasons must imply its conclusion in every solution.
 
     `consistency="domain"` also demands that every value left is in a solution, and "bounds" that each bound
     is in a solution when holes are ignored. Neither is demanded of a scope that repeats a variable.
@@ -86,6 +88,7 @@ def check(constraint, domains, *, consistency=None, fixpoint=True, certifying=Fa
         checker.check_fixed_at_once(store)
         assert sorted(checker.search(store)) == checker.solutions, checker.describe("search", domains)
         checker.check_random_walk(store, steps)
+    check_reasons(flat_model(domains, constraint), checker.solutions, checker.rng, certifying=certifying)
     return checker.solutions
 
 
