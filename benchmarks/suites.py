@@ -101,7 +101,9 @@ def _windows(data: Path, _: Path) -> list[Instance]:
 def _everything(data: Path, _: Path) -> list[Instance]:
     tours = listed(data, "tsp", lambda name: _cities(name) <= MAX_CITIES)
     return tours + [
-        each for folder in ("atsp", "latin", "tsptw", "gap", "mip") for each in listed(data, folder)
+        each
+        for folder in ("atsp", "latin", "tsptw", "gap", "mip", "jobshop", "flexshop", "project")
+        for each in listed(data, folder)
     ]
 
 
@@ -141,6 +143,7 @@ def _challenge(half: str) -> Suite:
     return Suite(f"MiniZinc Challenge, {half} half", instances, ("dbs", "chuffed"), limit=20)
 
 
+_LARGE_SHOPS = r"(?:ta41|ta51|ta71|swv01)\.txt"
 _LARGE_ASSIGNMENTS = _matching("gap", r".*/[de]\d\d[24]00")
 SUITES = {
     "quick": Suite(
@@ -156,6 +159,15 @@ SUITES = {
         ("dbs", "lds", "bbf", "dfs", "scip", "cpsat"),
         limit=10,
         measure="quality",
+    ),
+    "jobshop": Suite("Job shops", _matching("jobshop", rf"(?!{_LARGE_SHOPS}).*"), ("dbs", "cpsat")),
+    "flexshop": Suite("Flexible shops", _matching("flexshop", ".*"), ("dbs", "cpsat")),
+    "projects": Suite("Projects of 30 and 60 jobs", _matching("project", r"j[36]0.*"), ("dbs", "cpsat")),
+    "large-shops": Suite(
+        "Large job shops", _matching("jobshop", _LARGE_SHOPS), ("dbs", "cpsat", "cpsat8"), measure="quality"
+    ),
+    "large-projects": Suite(
+        "Projects of 120 jobs", _matching("project", "j120.*"), ("dbs", "cpsat", "cpsat8"), measure="quality"
     ),
     "miplib": Suite("MIPLIB 3", _matching("mip", r"[^/]*"), ("dbs", "scip", "highs")),
     "models": _own_models("reporting"),

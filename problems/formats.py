@@ -36,8 +36,12 @@ FORMATS = {
     "mps": Format("problems.mip.mps", (".mps",)),
     "lp": Format("problems.mip.lp", (".lp",)),
     "tsplib": Format("problems.tours.tsplib", (".tsp", ".atsp")),
+    "psplib": Format("problems.schedules.psplib", (".sm",)),
+    "shop": Format("problems.schedules.sheet", ()),
     "latin": Format("problems.latin.reader", (".pls",), bare=True),
     "tsptw": Format("problems.tsptw", (".tw", ".tsptw"), bare=True),
+    "flexshop": Format("problems.schedules.flexshop", (".fjs",), bare=True),
+    "jobshop": Format("problems.schedules.jobshop", (".jsp", ".jss"), several_instances=True, bare=True),
     "gap": Format("problems.gap", (".gap",), several_instances=True, bare=True),
     "csv": Format("problems.tours.spreadsheet", (".csv", ".tsv", ".xlsx", ".xlsm"), bare=True),
 }
@@ -93,6 +97,8 @@ def read(
     options = ReadOptions(sense, instance, layout, decimal, first_symbol)
     named = format or _by_extension(text, options)
     name = named or _by_content(text, options)
+    if name in ("csv", "jobshop", "flexshop") and FORMATS["shop"].load().recognises(text):
+        name = "shop"
     chosen = FORMATS[name]
     if instance not in (None, 1) and not chosen.several_instances:
         raise text.error(f"there is no instance #{instance}: the file holds one")

@@ -61,10 +61,7 @@ class HybridModeller(Modeller):
         self.model.add(hybrid.AllDifferent(terms))
 
     def no_overlap(self, starts: Terms, durations: Sequence[int], present: Terms | None = None) -> None:
-        """A task that is absent lasts no time."""
-        if present is not None:
-            durations = [duration * there for duration, there in zip(durations, present, strict=True)]
-        self.model.add(hybrid.NoOverlap(starts, durations))
+        self.model.add(hybrid.NoOverlap(starts, durations, present=present))
 
     def cumulative(
         self, starts: Terms, durations: Sequence[int], demands: Sequence[int], capacity: Term

@@ -11,6 +11,7 @@ from typing import Any
 PEERS = {
     "scip": "pyscipopt",
     "cpsat": "ortools",
+    "cpsat8": "ortools",
     "highs": "highspy",
     "didp": "didppy",
     "gecode": "fzn-gecode",
@@ -21,6 +22,7 @@ PEERS = {
 TITLES = {
     "scip": "SCIP",
     "cpsat": "CP-SAT",
+    "cpsat8": "CP-SAT, 8 interleaved",
     "highs": "HiGHS",
     "didp": "DIDP",
     "gecode": "Gecode",

@@ -15,6 +15,8 @@ from benchmarks.peers import Answer, NoModel, tour_from
 from problems import Problem
 from problems.gap import Assignment
 from problems.latin import LatinSquare
+from problems.schedules import FlexibleShop, JobShop, Project
+from problems.schedules.shop import Shop
 from problems.tours import Tour
 from problems.tsptw import TimedTour
 
@@ -85,11 +87,57 @@ def _assignment(model: Any, problem: Assignment) -> Reader:
     return lambda solver: [[solver.value(literal) for literal in job].index(1) for job in jobs]
 
 
+def _shop(model: Any, problem: Shop) -> Reader:
+    """An operation's options share its start."""
+    makespan = model.new_int_var(0, problem.horizon, "")
+    intervals: dict[Any, list[Any]] = {}
+    jobs: list[list[tuple[Any, dict[Any, Any]]]] = []
+    for job in problem.jobs:
+        starts = [model.new_int_var(0, problem.horizon, "") for _ in job]
+        jobs.append([])
+        for options, start, following in zip(job, starts, [*starts[1:], makespan], strict=True):
+            takes = {machine: model.new_bool_var("") if len(options) > 1 else True for machine, _ in options}
+            model.add_exactly_one(takes.values())
+            model.add(start + min(duration for _, duration in options) <= following)
+            for machine, duration in options:
+                if len({duration for _, duration in options}) > 1:
+                    model.add(start + duration <= following).only_enforce_if(takes[machine])
+                if duration:
+                    interval = model.new_optional_fixed_size_interval_var(start, duration, takes[machine], "")
+                    intervals.setdefault(machine, []).append(interval)
+            jobs[-1].append((start, takes))
+    for group in intervals.values():
+        model.add_no_overlap(group)
+    model.minimize(makespan)
+
+    def entry(solver: Any, start: Any, takes: dict[Any, Any]) -> Any:
+        machine = next(machine for machine, literal in takes.items() if solver.boolean_value(literal))
+        return [machine, solver.value(start)] if problem.names_machines else solver.value(start)
+
+    return lambda solver: [[entry(solver, *operation) for operation in job] for job in jobs]
+
+
+def _project(model: Any, problem: Project) -> Reader:
+    durations = problem.durations
+    *starts, makespan = (model.new_int_var(0, sum(durations), "") for _ in range(len(durations) + 1))
+    for start, duration, successors in zip(starts, durations, problem.successors, strict=True):
+        for following in [starts[job] for job in successors] or [makespan]:
+            model.add(start + duration <= following)
+    intervals = [model.new_fixed_size_interval_var(*task, "") for task in zip(starts, durations, strict=True)]
+    for resource, capacity in enumerate(problem.capacities):
+        model.add_cumulative(intervals, [row[resource] for row in problem.demands], capacity)
+    model.minimize(makespan)
+    return lambda solver: list(map(solver.value, starts))
+
+
 _BUILDERS: dict[type, Callable[[Any, Any], Reader]] = {
     Tour: _tour,
     TimedTour: _timed_tour,
     LatinSquare: _square,
     Assignment: _assignment,
+    JobShop: _shop,
+    FlexibleShop: _shop,
+    Project: _project,
 }
 
 
@@ -105,17 +153,24 @@ def _formulate(problem: Problem[Any] | OwnModel) -> tuple[Any, Reader, int]:
     if type(problem) not in _BUILDERS:
         raise NoModel
     model = cp_model.CpModel()
-    return model, _BUILDERS[type(problem)](model, problem), 0 if isinstance(problem, LatinSquare) else 2
+    return (
+        model,
+        _BUILDERS[type(problem)](model, problem),
+        0 if isinstance(problem, LatinSquare | Shop | Project) else 2,
+    )
 
 
-def solve(problem: Problem[Any] | OwnModel, limit: float) -> Answer:
+def solve(problem: Problem[Any] | OwnModel, limit: float, workers: int = 1) -> Answer:
+    """Several workers take turns on one core."""
     model, read, level = _formulate(problem)
     solver = cp_model.CpSolver()
     optimising = model.has_objective()
     scale = getattr(problem, "scale", 1)
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = workers
+    solver.parameters.interleave_search = workers > 1
     solver.parameters.max_time_in_seconds = limit
-    solver.parameters.linearization_level = level
+    if workers == 1:
+        solver.parameters.linearization_level = level
     improvements = []
 
     class Recorder(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]

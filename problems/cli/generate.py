@@ -16,6 +16,7 @@ EXAMPLES = """\
   dbs generate latin 25 --holes 240 --balanced --output square.pls
   dbs generate gap 5 100 --kind d > jobs.gap
   dbs generate tsptw 40 --width 60 --output stops.tw
+  dbs generate jobshop 15 10 --output shop.jsp
 """
 
 
@@ -46,6 +47,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = family("tsptw", _tsptw, "a feasible tour with time windows")
     add("stops", type=whole(1), help="the depot included")
     add("--width", type=whole(0), default=40, metavar="W", help="mean width of a window (default: 40)")
+
+    add = family("jobshop", _job_shop, "a job shop in which each job visits every machine")
+    add("jobs", type=whole(1))
+    add("machines", type=whole(1))
+
+    add = family(
+        "flexshop", _flexible_shop, "a shop whose operations have a choice of machines, as a .fjs file"
+    )
+    add("jobs", type=whole(1))
+    add("machines", type=whole(1))
+    add("--options", type=whole(1), default=3, metavar="N", help="most machines an operation (default: 3)")
+
+    add = family("psplib", _project, "a project with precedences and renewable resources, as a .sm file")
+    add("jobs", type=whole(1), help="without the source and the sink")
+    add("--resources", type=whole(1), default=4, metavar="N", help="default: 4")
+    add("--capacity", type=whole(1), default=20, metavar="C", help="demands are up to 10 (default: 20)")
 
 
 def run(arguments: Namespace) -> int:
@@ -90,3 +107,25 @@ def _tsptw(arguments: Namespace) -> str:
     from problems.tsptw import generate
 
     return generate(arguments.stops, width=arguments.width, seed=arguments.seed).instance_text()
+
+
+def _job_shop(arguments: Namespace) -> str:
+    from problems.schedules import generate_job_shop
+
+    return generate_job_shop(arguments.jobs, arguments.machines, seed=arguments.seed).instance_text()
+
+
+def _flexible_shop(arguments: Namespace) -> str:
+    from problems.schedules import generate_flexible_shop
+
+    return generate_flexible_shop(
+        arguments.jobs, arguments.machines, options=arguments.options, seed=arguments.seed
+    ).instance_text()
+
+
+def _project(arguments: Namespace) -> str:
+    from problems.schedules import generate_project
+
+    return generate_project(
+        arguments.jobs, resources=arguments.resources, capacity=arguments.capacity, seed=arguments.seed
+    ).instance_text()

@@ -94,6 +94,55 @@ C,,6,0,3
 D,4,5,9,0
 """
 
+JOB_SHOP = """\
+2 3
+0 3 1 2 2 2
+1 4 0 1 2 3
+"""
+
+FLEXIBLE_SHOP = """\
+2 2 1.5
+2 2 1 3 2 5 1 2 2
+2 1 1 4 2 1 2 2 1
+"""
+
+PROJECT = """\
+************************************************************************
+jobs (incl. supersource/sink ):  5
+RESOURCES
+  - renewable                 :  2   R
+************************************************************************
+PRECEDENCE RELATIONS:
+jobnr.    #modes  #successors   successors
+   1        1          2           2   3
+   2        1          1           4
+   3        1          1           5
+   4        1          1           5
+   5        1          0
+************************************************************************
+REQUESTS/DURATIONS:
+jobnr. mode duration  R 1  R 2
+------------------------------------------------------------------------
+  1      1     0       0    0
+  2      1     3       8    0
+  3      1     4       6    1
+  4      1     2       4    1
+  5      1     0       0    0
+************************************************************************
+RESOURCEAVAILABILITIES:
+  R 1  R 2
+   10   12
+************************************************************************
+"""
+
+SHOP_SHEET = """\
+Job,Machine,Duration
+Gear,Lathe,3
+Gear,Mill,2.5
+Axle,Lathe,1
+Axle,Mill,4
+"""
+
 SAMPLES = {
     "box.tsp": (TSPLIB, 140),
     "square.pls": (LATIN, None),
@@ -103,6 +152,10 @@ SAMPLES = {
     "small.lp": (LP, 10.5),
     "places.csv": (PLACES, 15),
     "table.csv": (TABLE, 10),
+    "shop.jsp": (JOB_SHOP, 10),
+    "shop.fjs": (FLEXIBLE_SHOP, 7),
+    "project.sm": (PROJECT, 7),
+    "orders.csv": (SHOP_SHEET, 7.5),
 }
 
 

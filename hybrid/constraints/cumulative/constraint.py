@@ -35,16 +35,23 @@ class Cumulative(Global):
     """At all times, the demands of the running tasks add up to at most the capacity.
 
     Each argument may hold expressions, and one number may stand for all durations or all demands. Durations,
-    demands and the capacity are not negative. A task of duration zero uses nothing.
+    demands and the capacity are not negative. `present` has a Boolean for each task. A task that is absent, or of
+    duration zero, uses nothing.
     """
 
-    def __init__(self, starts: Iterable[Any], durations: Any, demands: Any, capacity: Operand) -> None:
+    def __init__(
+        self, starts: Iterable[Any], durations: Any, demands: Any, capacity: Operand, *, present: Any = None
+    ) -> None:
         name = type(self).__name__
-        check_aligned(name, starts, durations, demands)
-        tasks_differ = isinstance(durations, Iterable) or isinstance(demands, Iterable)
+        check_aligned(name, starts, durations, demands, present)
+        tasks_differ = any(isinstance(each, Iterable) for each in (durations, demands, present))
         self.starts = expression_list(starts, ordered=f"{name}'s starts" if tasks_differ else None)
         self.durations, self.demands = self._amounts(durations, "duration"), self._amounts(demands, "demand")
         self.capacity = as_expression(capacity)
+        if present is not None:
+            self.demands = [
+                d * p for d, p in zip(self.demands, self._amounts(present, "presence"), strict=True)
+            ]
         super().__init__([*self.starts, *self.durations, *self.demands, self.capacity])
 
     def _amounts(self, given: Any, role: str) -> list[Expression]:
@@ -111,8 +118,8 @@ class Cumulative(Global):
 class NoOverlap(Cumulative):
     """No two tasks run at the same time. A task of duration zero may lie anywhere."""
 
-    def __init__(self, starts: Iterable[Any], durations: Any) -> None:
-        super().__init__(starts, durations, 1, 1)
+    def __init__(self, starts: Iterable[Any], durations: Any, *, present: Any = None) -> None:
+        super().__init__(starts, durations, 1, 1, present=present)
 
 
 @dataclass(slots=True, eq=False)
