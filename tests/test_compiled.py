@@ -13,7 +13,10 @@ PACKAGES = ("branching", "relaxations", "hybrid", "problems")
 
 def test_every_module_with_a_header_is_compiled_from_its_current_source():
     headers = [
-        path for package in PACKAGES for path in (ROOT / package).rglob("*.pxd") if path.stem not in ("bits", "atoms")
+        path
+        for package in PACKAGES
+        for path in (ROOT / package).rglob("*.pxd")
+        if path.stem not in ("bits", "atoms")
     ]
     assert len(headers) > 10
     for header in headers:

@@ -228,7 +228,9 @@ class Analysis:
         if self.strongest[4 * variable + 2] != atoms.none():
             return atoms.none()
         if atoms.is_unequal(atom):
-            is_implied = lower >= atoms.at_least(variable, number + 1) or upper >= atoms.at_most(variable, number - 1)
+            is_implied = lower >= atoms.at_least(variable, number + 1) or upper >= atoms.at_most(
+                variable, number - 1
+            )
             return atoms.none() if is_implied else atom
         if atom < self.strongest[atoms.key_of(atom)]:
             return atoms.none()
@@ -263,7 +265,11 @@ class Analysis:
                 self._trace(self.touched[place], self.needed[self.touched[place]], _TRACED_AS_MEMBER)
         for place in range(self.resolved_count - 1, -1, -1):
             event = self.history.events[self.resolved[place]]
-            self._hint(event.cause, event.hint, self._as_event(self.resolved[place], self.needed[self.resolved[place]]))
+            self._hint(
+                event.cause,
+                event.hint,
+                self._as_event(self.resolved[place], self.needed[self.resolved[place]]),
+            )
         return self._hint(self.failed_cause, self.failed_hint, self.failed_atom)
 
     def _trace(self, position: int, atom: int, flag: int) -> int:
@@ -280,7 +286,9 @@ class Analysis:
             elif premise >= 0 and self.flags[premise] & _DROPPED:
                 self._trace(premise, self.needed[premise], _TRACED_AS_MEMBER)
         history.reason_length = start
-        return self._hint(history.events[position].cause, history.events[position].hint, self._as_event(position, atom))
+        return self._hint(
+            history.events[position].cause, history.events[position].hint, self._as_event(position, atom)
+        )
 
     def _hint(self, cause: int, hint: int, atom: int) -> int:
         """What follows within one domain needs none."""

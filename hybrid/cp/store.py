@@ -277,7 +277,9 @@ class Store:
     def impose(self, atom: int) -> bool:
         variable, number = atoms.variable_of(atom), atoms.number_of(atom)
         if atoms.is_bound(atom):
-            return self.set_lower(variable, number) if atoms.is_lower(atom) else self.set_upper(variable, number)
+            return (
+                self.set_lower(variable, number) if atoms.is_lower(atom) else self.set_upper(variable, number)
+            )
         return self.assign(variable, number) if atoms.is_equal(atom) else self.remove(variable, number)
 
     def set_lower(self, variable: int, value: int) -> bool:
@@ -304,7 +306,10 @@ class Store:
 
     def assign(self, variable: int, value: int) -> bool:
         is_inside = self.lower[variable] <= value <= self.upper[variable]
-        if not (self.explaining and is_inside and self.size[variable] > 1) or self.history.is_binary[variable]:
+        if (
+            not (self.explaining and is_inside and self.size[variable] > 1)
+            or self.history.is_binary[variable]
+        ):
             return self.set_range(variable, value, value)
         if not self.contains(variable, value):
             return self._refuse(atoms.equal(variable, value))
@@ -321,15 +326,17 @@ class Store:
         high = self.previous_value(variable, high)
         if low > high:
             return False
-        return (low == self.lower[variable] and high == self.upper[variable]) or self._shrink(variable, low, high)
+        return (low == self.lower[variable] and high == self.upper[variable]) or self._shrink(
+            variable, low, high
+        )
 
     def remove(self, variable: int, value: int) -> bool:
         if not self.contains(variable, value):
             return True
         cause = self.cause
+        if self.explaining and self.size[variable] == 1:
+            return self._refuse(self.history.normal(atoms.unequal(variable, value)))
         if self.explaining and not self.history.is_binary[variable]:
-            if self.size[variable] == 1:
-                return self._refuse(atoms.unequal(variable, value))
             self.history.record_hole(variable, value, cause, self.hint)
             self.cause = _HOLES
         consistent = self._cut_out(variable, value, value)
@@ -340,6 +347,8 @@ class Store:
         """Remove the values from `low` to `high`."""
         if low > self.upper[variable] or self.next_value(variable, low) > high:
             return True
+        if self.explaining and low == high:
+            return self.remove(variable, low)
         if not self.explaining or low <= self.lower[variable] or high >= self.upper[variable]:
             return self._cut_out(variable, low, high)
         if self.first_word[variable] >= 0 or self._count(variable, low, high) <= _WIDEST_EXPLAINED_GAP:

@@ -110,7 +110,9 @@ class Activity(Chooser):
         """From the top."""
         place, child = 0, 1
         while child < self.heap_size:
-            child += child + 1 < self.heap_size and self.score[self.heap[child + 1]] > self.score[self.heap[child]]
+            child += (
+                child + 1 < self.heap_size and self.score[self.heap[child + 1]] > self.score[self.heap[child]]
+            )
             if self.score[self.heap[child]] <= self.score[variable]:
                 break
             self.heap[place] = self.heap[child]

@@ -78,7 +78,9 @@ class DualRow(Propagator):
 
     def add_unless_settled(self, atom: int, weight: float) -> int:
         variable = atoms.variable_of(atom)
-        is_inside = self.history.root_lower(variable) <= atoms.value_of(atom) <= self.history.root_upper(variable)
+        is_inside = (
+            self.history.root_lower(variable) <= atoms.value_of(atom) <= self.history.root_upper(variable)
+        )
         if is_inside and self.history.event_of(self.history.normal(atom)) >= 0:
             self.add(atom, weight)
         return 0
@@ -94,7 +96,11 @@ class DualRow(Propagator):
                 dropped += weight
             else:
                 history.because(self.premises[order[place]])
-        self.store.cause, self.store.hint, self.store.refused = self.number, history.keep_reason(), atoms.none()
+        self.store.cause, self.store.hint, self.store.refused = (
+            self.number,
+            history.keep_reason(),
+            atoms.none(),
+        )
         self.sources[self.store.hint] = source
         return dropped
 
@@ -107,7 +113,10 @@ class DualRow(Propagator):
         for variable in range(filtered.count):
             if filtered.size[variable] >= store.size[variable]:
                 continue
-            if has_indicators[variable] or store.size[variable] <= store.upper[variable] - store.lower[variable]:
+            if (
+                has_indicators[variable]
+                or store.size[variable] <= store.upper[variable] - store.lower[variable]
+            ):
                 if not mirror_values(filtered, store, variable):
                     return False
             elif not store.set_range(variable, filtered.lower[variable], filtered.upper[variable]):

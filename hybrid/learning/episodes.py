@@ -36,13 +36,17 @@ class Episodes:
         self._spent = self._offered_at = 0.0
         self._counted = 0.0, 0, 0
         self._leaf_effort = _LEAF_EFFORT * (space.count + len(primal.model.constraints))
-        self._may_wait = space.objective >= 0 and not any(each.needs_lp for each in constraints_of(primal.model))
+        self._may_wait = space.objective >= 0 and not any(
+            each.needs_lp for each in constraints_of(primal.model)
+        )
 
     def run(self, effort: float) -> None:
         """Search from the root for about this long, unless a limit or a refutation comes first."""
         budget, end = self.budget, self.budget.effort + effort
         try:
-            while budget.effort < end and budget.nodes_left > 0 and not self.is_over and not budget.stops_now():
+            while (
+                budget.effort < end and budget.nodes_left > 0 and not self.is_over and not budget.stops_now()
+            ):
                 self._follow_incumbent()
                 self._stretch(min(end - budget.effort, _STRETCH))
                 if budget.effort >= self._offered_at + 4 * self._leaf_effort:
@@ -88,7 +92,9 @@ class Episodes:
         search, before = self.search, self.budget.effort
         lane, episode = self._running = self._running or self._begin()
         wanted = min(self._known - 1, self.primal.cutoff) - episode.leap
-        firm = [self.space.at_most(wanted)] if self.space.objective >= 0 and wanted < self.space.cutoff else []
+        firm = (
+            [self.space.at_most(wanted)] if self.space.objective >= 0 and wanted < self.space.cutoff else []
+        )
         search.assume(firm, episode.kept)
         outcome = self._search(effort, self._last_conflict)
         self._spent += self.budget.effort - before
@@ -123,7 +129,9 @@ class Episodes:
         """The search's own effort leaves out the LP's, so its limit on that is only a rough one."""
         search = self.search
         try:
-            return search.run(search.effort() + effort, search.decisions + self.budget.nodes_left, last_conflict)
+            return search.run(
+                search.effort() + effort, search.decisions + self.budget.nodes_left, last_conflict
+            )
         finally:
             effort, decisions, conflicts = self._counted
             self._counted = search.effort(), search.decisions, search.conflicts

@@ -88,7 +88,9 @@ class Proving(Lane):
 
     def episode(self, best: Ints | None) -> Episode:
         length = int(_PROVING * (1 + self.index / 4))
-        return Episode(length, None, _STABLE_RESTARTS * (self.index % 2), best is not None and self.index % 4 != 2)
+        return Episode(
+            length, None, _STABLE_RESTARTS * (self.index % 2), best is not None and self.index % 4 != 2
+        )
 
     def ended(self, ending: Ending) -> None:
         super().ended(ending)

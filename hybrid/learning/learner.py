@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import math
-import os
-
 from branching import Node
 from hybrid.cp.history import EndlessPropagation
-from hybrid.cp.store import Store
 from hybrid.learning.episodes import Episodes
 from hybrid.learning.lp_reasons import LpReasons
 from hybrid.learning.mirror import mirror
@@ -63,8 +59,6 @@ class Learner(BoundingStep):
 
     def _fair_share(self) -> float:
         primal = self.primal
-        if "SHARE" in os.environ:
-            return float(os.environ["SHARE"])
         if primal.relaxation is None:
             return 50.0
         if primal.model.objective is None:
@@ -87,7 +81,11 @@ class Learner(BoundingStep):
         search.back_to(0)
         if not mirror(dual.store, space.store, space.count):
             return dual.close_root()
-        if self.lp_reasons is None and self.primal.relaxation is not None and self.primal.relaxation.lp.solves:
+        if (
+            self.lp_reasons is None
+            and self.primal.relaxation is not None
+            and self.primal.relaxation.lp.solves
+        ):
             search.consult = self.lp_reasons = LpReasons(space, dual, self.primal.relaxation)
             search.next_consultation = 0
         episodes.run(effort)
@@ -111,7 +109,9 @@ class Learner(BoundingStep):
         dual = self.dual
         space.cut_off(self.primal.cutoff)
         space.search.back_to(0)
-        if not (space.search.settle_root() and mirror(space.store, dual.store, space.count) and dual.propagate()):
+        if not (
+            space.search.settle_root() and mirror(space.store, dual.store, space.count) and dual.propagate()
+        ):
             return dual.close_root()
         if space.objective >= 0:
             dual.raise_bound(Node(), space.objective_range[0])

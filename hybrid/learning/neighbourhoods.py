@@ -76,6 +76,8 @@ class Neighbourhoods:
     @cached_property
     def _links(self) -> tuple[Ints, Ints, int]:
         """Each variable of each narrow constraint, that constraint's position, and their number."""
-        scopes = [scope for each in self.space.model.constraints if len(scope := each.scope()) <= _WIDEST_LINK]
+        scopes = [
+            scope for each in self.space.model.constraints if len(scope := each.scope()) <= _WIDEST_LINK
+        ]
         variables = np.array([variable for scope in scopes for variable in scope], np.int64)
         return variables, np.repeat(np.arange(len(scopes)), [len(scope) for scope in scopes]), len(scopes)

@@ -44,7 +44,9 @@ class ConflictSearch:
         self.core: list[int] = []
         self.firm_count = self.passed_over = 0
         self.is_refuted = False
-        self.decisions = self.conflicts = self.restarts = self.restarted_at = self.reductions = self.chooser_work = 0
+        self.decisions = self.conflicts = self.restarts = self.restarted_at = self.reductions = (
+            self.chooser_work
+        ) = 0
         self.next_consultation, self.next_reduction = 2**62, _FIRST_REDUCTION
         self.restart_unit, self.luby_index, self.luby_length = 0, 1, 1
         self.recent_levels = self.usual_levels = 0.0

@@ -43,7 +43,11 @@ class LearningSpace:
     """
 
     def __init__(
-        self, model: FlatModel, root: Store, poll: Callable[[], object], derivations: Derivations | None = None
+        self,
+        model: FlatModel,
+        root: Store,
+        poll: Callable[[], object],
+        derivations: Derivations | None = None,
     ) -> None:
         self.model, self.count, self.derivations = model, root.count, derivations
         domains = _domains(model, root)

@@ -357,7 +357,9 @@ class Relaxation:
     def conditions_in_use(self) -> list[tuple[int, int]]:
         """Those of the rows on which the last bound rests."""
         duals = self.lp.duals
-        return [row.condition for position, row in self._conditional or () if duals[position] and row.condition]
+        return [
+            row.condition for position, row in self._conditional or () if duals[position] and row.condition
+        ]
 
     def most_broken_condition(self) -> tuple[int, int] | None:
         """Of the rows that wait for their condition, the one that the solution misses by most."""

@@ -33,7 +33,9 @@ def knotty_model(seed, *, whole=False):
     scale = rng.choice([1, 1, -1, 1 if whole else math.pi])
     lookups = sum(hybrid.Element(row, variable) for row, variable in zip(costs, x, strict=True))
     model.minimize(scale * (weights @ x + lookups + 3 * x[0] * x[1]))
-    return model, scale * (rows @ weights + costs[range(_COUNT), rows].sum(axis=1) + 3 * rows[:, 0] * rows[:, 1])
+    return model, scale * (
+        rows @ weights + costs[range(_COUNT), rows].sum(axis=1) + 3 * rows[:, 0] * rows[:, 1]
+    )
 
 
 def _constraint(rng, variables, rows):
@@ -45,7 +47,9 @@ def _constraint(rng, variables, rows):
     match rng.randrange(12):
         case 0:
             count = rng.randint(3, 5)
-            return hybrid.AllDifferent(x[:count]), (np.diff(np.sort(r[:count], axis=0), axis=0) > 0).all(axis=0)
+            return hybrid.AllDifferent(x[:count]), (np.diff(np.sort(r[:count], axis=0), axis=0) > 0).all(
+                axis=0
+            )
         case 1:
             return weights @ x[:5] == 2 * weights.sum(), weights @ r[:5] == 2 * weights.sum()
         case 2:
@@ -59,7 +63,9 @@ def _constraint(rng, variables, rows):
         case 5:
             return hybrid.Element(x[:5], x[5]) == x[6], r[r[5], np.arange(len(rows))] == r[6]
         case 6:
-            return hybrid.Max(x[0], x[1]) - abs(x[2] - x[3]) == k[0] - 1, r[:2].max(axis=0) - abs(r[2] - r[3]) == k[0] - 1
+            return hybrid.Max(x[0], x[1]) - abs(x[2] - x[3]) == k[0] - 1, r[:2].max(axis=0) - abs(
+                r[2] - r[3]
+            ) == k[0] - 1
         case 7:
             return (x[0] - 2) * (x[1] - 1) + x[2] % 3 >= x[3], (r[0] - 2) * (r[1] - 1) + r[2] % 3 >= r[3]
         case 8:

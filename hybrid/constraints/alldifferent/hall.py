@@ -21,9 +21,13 @@ class HallSets:
     def __init__(self, store: Store, variables: Ints, offsets: Ints) -> None:
         self.store, self.variables, self.offsets, self.count = store, variables, offsets, len(variables)
         history = store.history
-        self.first = min([history.root_lower(x) + offset for x, offset in zip(variables, offsets, strict=True)])
+        self.first = min(
+            [history.root_lower(x) + offset for x, offset in zip(variables, offsets, strict=True)]
+        )
         last = max([history.root_upper(x) + offset for x, offset in zip(variables, offsets, strict=True)])
-        self.span = last - self.first + 1 if (last - self.first + self.count) * len(variables) < _MOST_PAIRS else 0
+        self.span = (
+            last - self.first + 1 if (last - self.first + self.count) * len(variables) < _MOST_PAIRS else 0
+        )
         self.options = np.zeros(self.count * self.count if self.span else 0, np.int64)
         self.option_count, self.slot, self.queue = np.zeros((3, self.count), np.int64)
         self.owner, self.parent, self.seen = np.zeros((3, self.span), np.int64)

@@ -79,7 +79,9 @@ class Extremum(Propagator):
             least = value + self.offsets[hint]
             for k in range(self.variables.shape[0]):
                 if k != hint:
-                    least = max(least, self.offsets[k] - history.value_then(4 * self.variables[k] + falling) + 1)
+                    least = max(
+                        least, self.offsets[k] - history.value_then(4 * self.variables[k] + falling) + 1
+                    )
             history.because_value(4 * self.result + rising, least)
             value = 1 - least
         for k in range(self.variables.shape[0]):

@@ -15,9 +15,9 @@ import numpy as np
 
 from hybrid.base.exact import LARGEST, LARGEST_SUM
 from hybrid.cp import atoms
-from hybrid.kernel.linear.bulk import post_in_bulk
 from hybrid.cp.store import FIXED, LOWER, REMOVED, UNBOUNDED, UPPER, Propagator, Store
 from hybrid.flat.forms import exact_bound
+from hybrid.kernel.linear.bulk import post_in_bulk
 
 if TYPE_CHECKING:
     from hybrid.flat.forms import Literal

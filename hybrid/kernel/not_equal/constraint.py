@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+from hybrid.cp import atoms
 from hybrid.flat import records
 from hybrid.flat.forms import Form, Literal
 from hybrid.flat.model import FlatModel, Slope, Values
 from hybrid.kernel.not_equal.propagator import NotEqual
 from hybrid.ports.constraint import FlatConstraint
-from hybrid.cp import atoms
 
 if TYPE_CHECKING:
     from hybrid.cp.store import Store
@@ -49,7 +49,9 @@ class FlatNotEqual(FlatConstraint):
     def post(self, store: Store) -> None:
         if store.explaining and self.coefficients in ([1], [-1]) and abs(self.value) <= atoms.LARGEST_VALUE:
             members = [atoms.equal(self.variables[0], self.value * self.coefficients[0])]
-            store.nogoods.add(members + ([atoms.equal(*self.condition)] if self.condition else []), store.constraint)
+            store.nogoods.add(
+                members + ([atoms.equal(*self.condition)] if self.condition else []), store.constraint
+            )
         else:
             NotEqual(store, self.variables, self.coefficients, self.value, self.condition)
 

@@ -137,7 +137,9 @@ class CompactTable(Propagator):
                 if not history.root_lower(variable) <= self.value[slot] <= history.root_upper(variable):
                     self.lost_at[slot] = -1
                 elif not history.had(variable, self.value[slot]):
-                    self.lost_at[slot] = history.event_of(history.normal(atoms.unequal(variable, self.value[slot])))
+                    self.lost_at[slot] = history.event_of(
+                        history.normal(atoms.unequal(variable, self.value[slot]))
+                    )
             if self.lost_at[slot] < 0:
                 return 0
             if oldest < 0 or self.lost_at[slot] < self.lost_at[self.slots[row, oldest]]:

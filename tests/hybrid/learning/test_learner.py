@@ -58,7 +58,9 @@ def test_it_alone_sequences_a_machine(seed):
     engine, step = learner_alone(model, seed=seed)
     while not engine.is_settled:
         step.take_turn(20_000)
-    assert engine.objective * engine.model.objective.factor == min(map(cost, itertools.permutations(range(6))))
+    assert engine.objective * engine.model.objective.factor == min(
+        map(cost, itertools.permutations(range(6)))
+    )
 
 
 def pigeons(count):
