@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from dbs_check.circuit import Circuit
+from dbs_check.circuit import Arcs
 from dbs_check.constraints import is_certain
 from dbs_check.domains import Domains, Empty
 from dbs_check.model import Model
@@ -31,7 +31,7 @@ class Lagrangian:
         domains: Domains,
         scale: int,
         multipliers: Multipliers,
-        by_edges: dict[int, Circuit],
+        by_edges: dict[int, Arcs],
     ) -> None:
         require(scale >= 0, "the scale is negative")
         common = model.total.denominator
@@ -42,7 +42,7 @@ class Lagrangian:
         if scale:
             self.weights.add(model.total, self.scale // model.total.denominator)
         self.least: Bound = 0
-        tours: dict[Circuit, Multipliers] = {}
+        tours: dict[Arcs, Multipliers] = {}
         for row, multiplier in multipliers:
             domains.poll()
             side = row.lower if multiplier > 0 else row.upper
@@ -52,9 +52,8 @@ class Lagrangian:
                 require(is_certain(row.condition, domains), "a row's condition is not known to hold")
             multiplier *= common
             self.least += multiplier * side
-            if row.circuit is None:
-                self.weights.add(row.total, -multiplier // row.total.denominator)
-            else:
+            self.weights.add(row.total, -multiplier // row.total.denominator)
+            if row.circuit is not None:
                 tours.setdefault(row.circuit, []).append((row, multiplier))
         for circuit, rows in tours.items():
             _subtract_tour_rows(self.weights, circuit, rows)
@@ -80,7 +79,7 @@ class Lagrangian:
                 edges.filter(slack)
 
 
-def _subtract_tour_rows(weights: Weights, circuit: Circuit, rows: Multipliers) -> None:
+def _subtract_tour_rows(weights: Weights, circuit: Arcs, rows: Multipliers) -> None:
     """Bit k of `sets[city]` says that the city is in set k, so an arc lies in the sets that its ends share."""
     leaving, entering, sets = [0] * circuit.count, [0] * circuit.count, [0] * circuit.count
     rewards: list[int] = []
@@ -114,10 +113,10 @@ def _subtract_tour_rows(weights: Weights, circuit: Circuit, rows: Multipliers) -
 class _Edges:
     """Takes a circuit's tables out of the weights, and regroups them into one part for each pair of cities.
 
-    A tour of three cities or more has at most one of a pair's two arcs, and exactly one if the edge is used.
+    Routes, or a tour of three cities or more, have at most one of a pair's two arcs, and one if the edge is used.
     """
 
-    def __init__(self, weights: Weights, number: int, circuit: Circuit) -> None:
+    def __init__(self, weights: Weights, number: int, circuit: Arcs) -> None:
         self.domains, self.number, self.circuit = weights.domains, number, circuit
         self.tables = [weights.table(variable) for variable in circuit.successors]
         for variable in circuit.successors:
@@ -141,7 +140,7 @@ class _Edges:
         for (i, j), least in self.parts.items():
             if -least > slack and (i, j) not in self.used:
                 self.circuit.decide(self.number, i, j, True, self.domains)
-            for tail, head in ((i, j), (j, i)):
+            for tail, head in {(i, j), (j, i)}:
                 if head in self.tables[tail]:
                     self.tables[tail][head] -= least
         for variable, table in zip(self.circuit.successors, self.tables, strict=True):

@@ -9,11 +9,12 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from dbs_check.budget import polled
-from dbs_check.circuit import Circuit
+from dbs_check.circuit import Arcs, Circuit
 from dbs_check.combinatorial import AllDifferent, Cumulative, Inverse, Table
 from dbs_check.constraints import Constraint, Element, Extremum, Linear, NotEqual, Product
 from dbs_check.domains import Domains, Empty
 from dbs_check.reading import Bound, Exact, Rejected, fraction, index, integers, items, limit, number, require
+from dbs_check.routes import Routes
 from dbs_check.sums import LARGEST_LOOKUP_DOMAIN, Sum
 from dbs_check.windows import TimeWindows
 
@@ -27,6 +28,7 @@ KINDS: dict[str, Callable[[Any, Domains], Constraint]] = {
     "linear": Linear,
     "not_equal": NotEqual,
     "product": Product,
+    "routes": Routes,
     "table": Table,
     "time_windows": TimeWindows,
 }
@@ -118,7 +120,7 @@ class Allowance:
         self._listed: set[int] = set()
         sums = [model.total] + [each.total for each in model.constraints if isinstance(each, Linear)]
         self._left = _FREE_ENTRIES + 6 * sum(map(_entries, sums))
-        self._left -= sum(each.count**2 for each in model.constraints if isinstance(each, Circuit))
+        self._left -= sum(each.count**2 for each in model.constraints if isinstance(each, Arcs))
         for total in sums:
             self.spend(total)
         self._after_model = self._left, frozenset(self._listed)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import Any
 
-from dbs_check.circuit import Circuit
+from dbs_check.circuit import Arcs, Circuit
 from dbs_check.combinatorial import AllDifferent
 from dbs_check.constraints import Condition, Linear
 from dbs_check.model import Model
@@ -28,7 +28,7 @@ class Row:
     lower: Bound
     upper: Bound
     condition: Condition = None
-    circuit: Circuit | None = None
+    circuit: Arcs | None = None
     leaving: list[int] = field(default_factory=list)
     entering: list[int] = field(default_factory=list)
     sets: list[list[int]] = field(default_factory=list)

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from dbs_check.circuit import Circuit
+from dbs_check.circuit import Arcs, Circuit
 from dbs_check.cuts import CUTS
 from dbs_check.domains import Empty
 from dbs_check.duals import Lagrangian, Multipliers
@@ -24,9 +24,12 @@ from dbs_check.model import Allowance, Model
 from dbs_check.paths import exhaust
 from dbs_check.reading import Bound, Rejected, index, indices, integer, integers, items, require
 from dbs_check.repair import needs_repair, repaired
+from dbs_check.route_rows import ROUTE_RULES
+from dbs_check.routes import Routes
 from dbs_check.rows import RULES, Row
 from dbs_check.windows import TimeWindows
 
+_RULES = RULES | ROUTE_RULES
 _MOST_ROUNDS = 100
 _MOST_REPAIRS = 3
 OBJECTIVE = -1
@@ -56,14 +59,14 @@ class Tree:
         self.domains.poll = poll
         self.path = [Node()]
         self.rows: list[Row] = []
-        self.by_edges: dict[int, Circuit] = {}
+        self.by_edges: dict[int, Arcs] = {}
         self.node_count, self.met_unbounded = 1, False
         self._last_duals: tuple[int, Multipliers] | None = None
         with self._closing():
             if model.is_empty:
                 raise Empty
             for constraint in model.constraints:
-                if isinstance(constraint, Circuit):
+                if isinstance(constraint, Arcs):
                     constraint.restrict(self.domains)
             if -math.inf in self.domains.lower or math.inf in self.domains.upper:
                 self._catch_up(rounds=5)
@@ -95,14 +98,14 @@ class Tree:
         self.by_edges = {number: self._circuit_with_edges(number) for number in integers(by_edges)}
 
     def row(self, rule: Any, *witness: Any) -> None:
-        require(rule in RULES or rule in CUTS, "the rule is unknown")
+        require(rule in _RULES or rule in CUTS, "the rule is unknown")
         # A closed root needs no rows, and its domains may have been left halfway to empty.
         if self.path[0].bound == math.inf:
             return
         if rule in CUTS:
             self.rows.append(CUTS[rule](self.rows, self.domains.root(), *witness))
         else:
-            self.rows.append(RULES[rule](self.model, *witness))
+            self.rows.append(_RULES[rule](self.model, *witness))
         self.allowance.spend(self.rows[-1].total)
 
     def up(self, depth: Any) -> None:
@@ -247,9 +250,10 @@ class Tree:
             case _:
                 raise Rejected("a decision is malformed")
 
-    def _circuit_with_edges(self, number: Any) -> Circuit:
-        circuit = self.model.constraint(number, Circuit)
-        require(circuit.count >= 3, "edges need a circuit of three cities or more")
+    def _circuit_with_edges(self, number: Any) -> Arcs:
+        circuit = self.model.constraint(number, Arcs)
+        has_edges = isinstance(circuit, Circuit | Routes) and circuit.count >= 3
+        require(has_edges, "edges need routes or a circuit of three cities or more")
         return circuit
 
     # The outcome

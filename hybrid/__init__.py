@@ -11,6 +11,7 @@ from hybrid.constraints.custom.propagator import Domain
 from hybrid.constraints.inverse.constraint import Inverse
 from hybrid.constraints.routing.circuit.constraint import Circuit
 from hybrid.constraints.routing.time_windows.constraint import TimeWindows
+from hybrid.constraints.routing.vehicles.constraint import Routes
 from hybrid.constraints.table.constraint import Table
 from hybrid.extensions.separators import CutSeparator, LazyConstraint
 from hybrid.extensions.view import Point
@@ -51,6 +52,7 @@ __all__ = [
     "Quotient",
     "Remainder",
     "Result",
+    "Routes",
     "ScipSubproblem",
     "Solution",
     "Statistics",

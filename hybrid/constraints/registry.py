@@ -5,6 +5,7 @@ from hybrid.constraints.cumulative.constraint import FlatCumulative
 from hybrid.constraints.inverse.constraint import FlatInverse
 from hybrid.constraints.routing.circuit.constraint import FlatCircuit
 from hybrid.constraints.routing.time_windows.constraint import FlatTimeWindows
+from hybrid.constraints.routing.vehicles.primitive import FlatRoutes
 from hybrid.kernel.element.constraint import FlatElement
 from hybrid.kernel.extremum.constraint import FlatExtremum
 from hybrid.kernel.linear.constraint import FlatLinear
@@ -23,6 +24,7 @@ _CLASSES: list[type[FlatConstraint]] = [
     FlatLinear,
     FlatNotEqual,
     FlatProduct,
+    FlatRoutes,
     FlatTable,
     FlatTimeWindows,
 ]

@@ -10,8 +10,11 @@ from hybrid.flat.model import FlatModel, LinearSum, Lookup
 from hybrid.kernel.linear.constraint import FlatLinear
 
 
-def is_symmetric(model: FlatModel, number: int) -> bool:
-    """Whether the model treats the two arcs of each edge of this circuit alike, and has 3 cities or more."""
+def is_symmetric(model: FlatModel, number: int, *, depot: bool = False) -> bool:
+    """Whether the model treats the two arcs of each edge of this circuit alike, and has 3 cities or more.
+
+    If city 0 is a `depot`, no arc leaves it. Every other city must then be free to return to it, at no weight.
+    """
     successors = model.constraints[number].scope()
     city_of = {variable: city for city, variable in enumerate(successors)}
     if len(city_of) < max(len(successors), 3):
@@ -23,7 +26,10 @@ def is_symmetric(model: FlatModel, number: int) -> bool:
                 return False
             sums.append(constraint.total)
     allowed = allowed_arcs(model, successors)
-    return _equals_transpose(allowed) and all(_weighs_alike(total, city_of, allowed) for total in sums)
+    if depot and not allowed[1:, 0].all():
+        return False
+    is_reversible = _equals_transpose(allowed[1:, 1:] if depot else allowed)
+    return is_reversible and all(_weighs_alike(total, city_of, allowed) for total in sums)
 
 
 def allowed_arcs(model: FlatModel, successors: Sequence[int]) -> np.typing.NDArray[np.bool_]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from branching import Decision, Edge
 from hybrid.constraints.routing.arcs.costs import ArcCosts, nearest
 from hybrid.constraints.routing.arcs.edges import Edges
+from hybrid.constraints.routing.arcs.packing import Packing
 from hybrid.constraints.routing.arcs.pricing import ArcPricer
 from hybrid.constraints.routing.arcs.symmetry import is_symmetric
 from hybrid.flat.model import Number
@@ -40,10 +41,8 @@ class TourLP(ColumnOwner):
         self.count = len(successors)
         self.city_of = np.zeros(relaxation.store.count, np.int32)
         self.city_of[list(successors)] = np.arange(self.count)
-        poll = relaxation.poll
-        symmetric = is_symmetric(relaxation.model, number)
-        self.edges = relaxation.compounds and symmetric
-        self.costs = ArcCosts(relaxation.model, successors, symmetric, poll)
+        self.costs = self._read_costs()
+        self.edges = relaxation.compounds and self.costs.symmetric
         if self.edges:
             relaxation.columns.compounds[number] = Edges(relaxation.store, successors)
         self.pricer = ArcPricer(
@@ -57,6 +56,10 @@ class TourLP(ColumnOwner):
         relaxation.owner_of.update(dict.fromkeys(successors, self))
         self._add_degree_rows()
         self._add_core()
+
+    def _read_costs(self) -> ArcCosts:
+        model = self.relaxation.model
+        return ArcCosts(model, self.successors, is_symmetric(model, self.number), self.relaxation.poll)
 
     def _add_degree_rows(self) -> None:
         relaxation = self.relaxation
@@ -128,8 +131,12 @@ class TourLP(ColumnOwner):
             self._version = columns.version
             owned = np.flatnonzero(columns.table[:, OWNER] == self.number)
             self._arcs = owned.astype(np.int32), *self._ends(columns.table[owned])
-            self.pricer.set_columns(*self._arcs[1:])
+            self._set_priced(*self._arcs[1:])
         return self._arcs
+
+    def _set_priced(self, tails: Indices, heads: Indices) -> None:
+        """Have all arcs priced but these."""
+        self.pricer.set_columns(tails, heads)
 
     def entries(self, columns: NDArray[np.int64]) -> tuple[Floats, Indices, Indices, Floats]:
         tails, heads = self._ends(columns)
@@ -173,15 +180,31 @@ class TourLP(ColumnOwner):
         # For the same reason, no column may be queued while they wait.
         self.relaxation.flush()
 
+    def add_packings(self, packings: Iterable[Packing], number: int) -> None:
+        """Cuts of the constraint with this number.
+
+        A row gets only the arcs that are in the LP now. That weakens it, and leaves pricing as it is.
+        """
+        self.relaxation.flush()
+        columns, tails, heads = self.arcs()
+        for rule, arguments, counts, limit in packings:
+            chosen = columns[counts(tails, heads)]
+            witness = (rule, number, *arguments)
+            self.relaxation.add_row(Row(chosen, np.ones(len(chosen)), -np.inf, limit, witness, True))
+
+    def solution(self) -> tuple[Indices, Indices, Floats]:
+        """The tails, heads and values of the arcs that the LP uses."""
+        columns, tails, heads = self.arcs()
+        values = np.asarray(self.relaxation.lp.values)[columns]
+        used = values > 1e-7
+        return tails[used], heads[used], values[used]
+
     def stated(self, witness: Witness) -> Witness:
         rule, number, cut, inside = witness
         return rule, number, cut.sets, list(inside)
 
     def support(self) -> Graph:
-        columns, tails, heads = self.arcs()
-        values = np.asarray(self.relaxation.lp.values)[columns]
-        used = values > 1e-7
-        return Graph(self.count, tails[used], heads[used], values[used])
+        return Graph(self.count, *self.solution())
 
     # Pricing
 
@@ -192,10 +215,13 @@ class TourLP(ColumnOwner):
             duals = np.asarray(lp.duals)
             first = self.entering_rows + self.count
             positions, cuts = self.cuts((first + np.flatnonzero(duals[first:])).tolist())
-            leaving = duals[self.leaving_rows : self.leaving_rows + self.count]
-            self.pricer.set_duals_of(
-                leaving, duals[self.entering_rows : first], cuts, duals[positions], lp.is_ray
-            )
+            leaving = duals[np.arange(self.leaving_rows, self.leaving_rows + self.count)]
+            prices = self._prices(leaving, duals[self.entering_rows : first])
+            self.pricer.set_duals_of(*prices, cuts, duals[positions], lp.is_ray)
+
+    def _prices(self, leaving: Floats, entering: Floats) -> tuple[Floats, Floats]:
+        """What an arc earns at its tail and at its head, from the duals of the degree rows."""
+        return leaving, entering
 
     def price(self) -> float:
         self.arcs()

@@ -1,0 +1,1 @@
+"""Routes of several vehicles from one depot."""

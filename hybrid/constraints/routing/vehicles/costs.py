@@ -1,0 +1,34 @@
+"""The objective's share on the arcs of routes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hybrid.constraints.routing.arcs.costs import ArcCosts, nearest
+from hybrid.constraints.routing.arcs.symmetry import is_symmetric
+from hybrid.constraints.routing.vehicles.fleet import Fleet
+from hybrid.flat.model import FlatModel
+
+
+class RouteCosts(ArcCosts):
+    """In `matrix` no arc leaves the depot, as no variable has one.
+
+    `ranking` has them, and is never negative: it adds a price for each end at a customer, which every solution
+    pays twice. Where the costs came from distances, that gives nearly those distances back.
+    """
+
+    def __init__(self, model: FlatModel, number: int, fleet: Fleet, poll: Callable[[], object]) -> None:
+        super().__init__(model, model.constraints[number].scope(), True, poll)
+        self.symmetric = not fleet.is_timed and is_symmetric(model, number, depot=True)
+        allowed = self.matrix < self.forbidden
+        returns = np.where(allowed[:, :1], self.matrix[:, :1], 0)
+        savings = np.where(allowed, returns - self.matrix, 0)
+        prices = np.maximum(savings.max(axis=0), savings.max(axis=1)) / 2
+        self.ranking = prices[:, None] + prices - savings
+        self.allowed = allowed & fleet.arcs
+        self.matrix[~self.allowed] = self.forbidden
+        self.allowed[0] = fleet.arcs[0]
+        self.ranking[~self.allowed] = self.forbidden
+        self.neighbours = nearest(self.ranking, min(10, fleet.count - 1), poll)
