@@ -1,7 +1,7 @@
 """Problem families: for each a reader, a model, a verifier, a writer and a picture.
 
-`read` opens a file of any family. The families are `problems.tours`, `problems.tsptw`, `problems.latin`,
-`problems.gap`, `problems.schedules` and `problems.mip`; each is imported only when it is used.
+`read` opens a file of any family. The families are `problems.tours`, `problems.tsptw`, `problems.routes`,
+`problems.latin`, `problems.gap`, `problems.schedules` and `problems.mip`; each is imported only when it is used.
 """
 
 from problems.errors import InputError, InputWarning, InvalidSolution

@@ -88,6 +88,14 @@ class Numbers:
             raise self.error(position, f"{what} must be from 1 to {limit:,}, not {size:,}")
         return size
 
+    def require_amounts(self, where: NDArray[np.bool_] | bool = True) -> None:
+        """Refuse a number that could not be added exactly as a demand or a time."""
+        values = np.where(where, self.values, 0)
+        self.require(values >= 0, 0, "expected a number of at least 0, not {}")
+        self.require(values < MAX_EXACT, 0, "the number {} is too large")
+        fits = np.logical_or.reduce([has_decimals(values, decimals) for decimals in range(MAX_DECIMALS + 1)])
+        self.require(fits, 0, f"{{}} has more than {MAX_DECIMALS} decimals: round it")
+
     def warn_if_rounded(self) -> None:
         """Name the first decimal that has more digits than a double holds, unless it stands for no road."""
         for number, line in enumerate(self._lines, self._first_line):

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from problems.errors import InputError
-from problems.formats import DECIMALS, FORMATS, LAYOUTS, SENSES, read, split_instance
+from problems.formats import DECIMALS, FORMATS, LAYOUTS, ROUTING_OPTIONS, SENSES, TIME_UNITS, read, split_instance
 from problems.output import check_writable
 from problems.problem import Problem
 
@@ -46,6 +46,12 @@ def amount(word: str) -> float:
     return number(word)
 
 
+def positive(word: str) -> float:
+    if number(word) <= 0:
+        raise ArgumentTypeError(f"expected a number above 0, not {word!r}")
+    return number(word)
+
+
 def add_input_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading the instance").add_argument
     add("--format", choices=FORMATS, help="default: from the extension or the content")
@@ -55,13 +61,19 @@ def add_input_options(parser: ArgumentParser) -> None:
     add("--decimal", choices=DECIMALS, help="a CSV file's decimal mark, where its numbers do not show it")
     add("--sheet", metavar="NAME", help="of a workbook (default: the first that holds a table)")
     add("--first-symbol", type=int, choices=(0, 1), help="of a Latin square; with 1, a 0 is a hole")
+    add = parser.add_argument_group("routes from a depot").add_argument
+    add("--vehicles", type=whole(1), metavar="K", help="at most K routes (default: the file's limit, or none)")
+    add("--capacity", type=positive, metavar="Q", help="of each vehicle, in the unit of the demands")
+    add("--speed", type=positive, metavar="V", help="turns a sheet's distances into times; km/h on the globe")
+    add("--time-unit", choices=TIME_UNITS, help="of a sheet's times that are bare numbers")
+    add("--depot", metavar="NAME", help="of a sheet (default: the place called a depot, or else the first)")
 
 
 def read_problem(file: str, arguments: Namespace) -> Problem[Any]:
     """The instance, with its model built."""
     from hybrid import ModelError
 
-    names = ("format", "sense", "encoding", "layout", "decimal", "first_symbol", "sheet")
+    names = ("format", "sense", "encoding", "layout", "decimal", "first_symbol", "sheet", *ROUTING_OPTIONS)
     problem = read(
         "/dev/stdin" if file == "-" else file, **{name: getattr(arguments, name) for name in names}
     )

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 EXAMPLES = """\
   dbs solve berlin52.tsp --output berlin52.tour
   dbs solve cities.csv --report cities.html
+  dbs solve stops.xlsx --vehicles 4 --capacity 100 --speed 40 --output plan.csv
   dbs solve 'gap1.txt#3' --sense max --json
   dbs solve model.mps.gz --time-limit 60 --gap 0.01
   dbs solve plan.lp --explain

@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from problems.output import printable
 from problems.problem import Presentation
+from problems.tours.maps import MOST_NAMES, project, write_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_LABELS = 70
-_FONT_SIZE = 7
 
 
 def follow(successors: Sequence[float], cities: int) -> list[int]:
@@ -31,6 +30,7 @@ def follow(successors: Sequence[float], cities: int) -> list[int]:
 @dataclass(frozen=True)
 class TourPresentation(Presentation[list[Any]]):
     format = "tsplib"
+    returns: ClassVar[bool] = True
 
     labels: list[Any]
     points: list[list[float]] | None
@@ -67,44 +67,20 @@ class TourPresentation(Presentation[list[Any]]):
             axes.set_axis_off()
             axes.set_title("Tour order, clockwise (the instance has no coordinates)")
             axes.set_aspect(1)
-        elif self.geographic:
-            y, x = np.array(self._points_of(solution)).T
-            if np.ptp(x % 360) < min(np.ptp(x), 180):  # round the Pacific, longitudes go on past 180
-                x = x % 360
-            axes.set_title("Tour, by longitude and latitude")
-            axes.set_aspect(1 / max(0.2, np.cos(np.radians(y.mean()))), adjustable="datalim")
         else:
-            x, y = np.array(self._points_of(solution)).T
-            axes.set_title("Tour")
-            axes.set_aspect(1, adjustable="datalim")
-        few = len(solution) <= _MOST_LABELS
+            x, y = project(axes, self._points_of(solution), self.geographic)
+            axes.set_title("Tour, by longitude and latitude" if self.geographic else "Tour")
+        few = len(solution) <= MOST_NAMES
         style: dict[str, Any] = {"markersize": 4 if few else 1.5, "linewidth": 1.3 if few else 0.7}
-        axes.plot(np.append(x, x[0]), np.append(y, y[0]), "o-", color=PRIMARY, **style)
+        legs = np.arange(len(x) + self.returns) % len(x)
+        axes.plot(x[legs], y[legs], "o-", color=PRIMARY, **style)
         axes.plot(x[0], y[0], "s", color=ACCENT)
         axes.margins(0.06)
         if few:
-            _write_names(axes, [printable(label)[:30] for label in solution], x, y)
+            write_names(axes, solution, x, y)
 
     def _points_of(self, solution: list[Any]) -> list[list[float]]:
         point = dict(zip(self.labels, self.points or (), strict=True))
         return [point[label] for label in solution]
 
 
-def _write_names(axes: Axes, names: list[str], x: NDArray[Any], y: NDArray[Any]) -> None:
-    """Put each name at the first corner of its point where it covers no other, or else leave it out."""
-    from matplotlib.transforms import Bbox
-
-    axes.figure.figure.draw_without_rendering()  # settles the scales that positions on the page depend on
-    on_page = axes.transData.transform(np.column_stack([x, y])) * 72 / axes.figure.dpi
-    taken: list[Bbox] = []
-    for name, point, (left, bottom) in zip(names, zip(x, y, strict=True), on_page, strict=True):
-        width = 0.56 * _FONT_SIZE * len(name)
-        for shift in product((3, -3 - width), (2, -2 - _FONT_SIZE)):
-            box = Bbox.from_bounds(left + shift[0], bottom + shift[1], width, _FONT_SIZE)
-            if not box.count_overlaps(taken):
-                taken.append(box)
-                # Without parse_math, a name between dollar signs would be typeset as a formula.
-                axes.annotate(
-                    name, point, shift, textcoords="offset points", size=_FONT_SIZE, parse_math=False
-                )
-                break

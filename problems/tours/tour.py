@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -101,6 +101,21 @@ class Tour(Problem[list[Any]]):
         for i, j in self.fixed_edges:
             require((i, j) in used, f"the fixed edge {self.labels[i]!r} to {self.labels[j]!r} is not used")
         return exact_sum(np.array([self.distances[leg] for leg in legs]))
+
+    def starting_at(self, city: int) -> Tour:
+        """The same instance with that city first, and the others in their order."""
+        if city == 0:
+            return self
+        order = [city, *range(city), *range(city + 1, len(self.labels))]
+        pairs = np.ix_(order, order)
+        return replace(
+            self,
+            distances=self.distances[pairs],
+            labels=[self.labels[each] for each in order],
+            roads=None if self.roads is None else self.roads[pairs],
+            fixed_edges=[(order.index(i), order.index(j)) for i, j in self.fixed_edges],
+            points=None if self.points is None else self.points[order],
+        )
 
     def paper_options(self, strategy: str = "dbs") -> dict[str, Any]:
         return {**super().paper_options(strategy), "relaxation": "root-cuts"}

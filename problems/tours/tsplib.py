@@ -13,34 +13,15 @@ from numpy.typing import NDArray
 from problems.errors import quote
 from problems.formats import ReadOptions
 from problems.numeric import MAX_EXACT, NO_ROAD_FROM, Numbers, exact_array, magnitude
+from problems.problem import Problem
 from problems.text import Text, read_text
+from problems.tours import ordering
 from problems.tours.distances import WEIGHT_TYPES, integer_matrix
+from problems.tours.document import Document
 from problems.tours.presentation import TourPresentation
 from problems.tours.tour import MAX_CITIES, Tour, check_size
 
 PRESENTATION = TourPresentation
-
-_KEYS = {
-    "NAME",
-    "TYPE",
-    "COMMENT",
-    "DIMENSION",
-    "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
-    "EDGE_DATA_FORMAT",
-    "NODE_COORD_TYPE",
-    "DISPLAY_DATA_TYPE",
-}
-_SECTIONS = {
-    "NODE_COORD_SECTION",
-    "EDGE_WEIGHT_SECTION",
-    "DISPLAY_DATA_SECTION",
-    "FIXED_EDGES_SECTION",
-    "EDGE_DATA_SECTION",
-    "TOUR_SECTION",
-}
-_KEYWORD = re.compile(r"\s*([A-Za-z]\w*)\s*(:?)(.*)")
-_INFINITE = re.compile(r"(?<!\S)\+?inf(inity)?(?!\S)", re.I)
 
 # Whether the rows are those of the upper triangle, and whether they include the diagonal.
 # A triangle read by columns is the opposite triangle read by rows.
@@ -56,89 +37,26 @@ _TRIANGLES = {
 }
 
 
-class _Document:
-    """A file cut into `KEY: value` entries and sections, which may come in any order."""
-
-    def __init__(self, text: Text) -> None:
-        self.text = text
-        self.entries: dict[str, tuple[str, int]] = {}
-        self.sections: dict[str, tuple[list[str], int]] = {}
-        section: list[str] | None = None
-        for number, line in enumerate(text.lines, 1):
-            match = _KEYWORD.match(line)
-            key = match[1].upper() if match else ""
-            if key == "EOF":
-                self._refuse_sections_after(number)
-                break
-            if match and key.endswith("_SECTION"):
-                if key in self.sections:
-                    raise text.error(f"a second {key}", number)
-                section = [match[3]]
-                self.sections[key] = (section, number)
-            elif match and (key in _KEYS or match[2]):
-                self._enter(key, match[3].strip(), number)
-                section = None
-            elif section is not None:
-                section.append(line.partition("#")[0])
-            elif line.strip() and not line.lstrip().startswith("#"):
-                raise text.error(f"expected `KEY: value` or a section, found {quote(line.strip())}", number)
-
-    def _refuse_sections_after(self, end: int) -> None:
-        for number, line in enumerate(self.text.lines[end:], end + 1):
-            if (match := _KEYWORD.match(line)) and match[1].upper() in _SECTIONS:
-                raise self.text.error(
-                    f"a section after the EOF on line {end}: keep one instance a file", number
-                )
-
-    def _enter(self, key: str, value: str, line: int) -> None:
-        earlier = self.entries.setdefault(key, (value, line))
-        if earlier[0] != value and key in _KEYS - {"COMMENT", "NAME"}:
-            raise self.text.error(f"{key} differs from that on line {earlier[1]}", line)
-
-    def choice(self, key: str, choices: list[str], default: str | None = None) -> str:
-        if key not in self.entries and default is not None:
-            return default
-        value, line = self._entry(key)
-        word = value.upper().split()[0] if value else ""  # si175 has a remark after its type
-        if word not in choices:
-            raise self.text.error(f"{key} {quote(value)} is not supported; use {', '.join(choices)}", line)
-        return word
-
-    def dimension(self) -> int:
-        value, line = self._entry("DIMENSION")
-        numbers = Numbers(self.text, [value], line)
-        numbers.expect(1, "DIMENSION")
-        return numbers.size(0, "DIMENSION", MAX_CITIES)
-
-    def numbers(self, section: str) -> Numbers:
-        if section not in self.sections:
-            raise self.text.error(f"the file ends without a {section}", self.text.last_line)
-        lines, first = self.sections[section]
-        if section == "EDGE_WEIGHT_SECTION":
-            lines = [_INFINITE.sub("1e30", line) if "n" in line or "N" in line else line for line in lines]
-        return Numbers(self.text, lines, first)
-
-    def _entry(self, key: str) -> tuple[str, int]:
-        if key not in self.entries:
-            raise self.text.error(f"the file ends without stating {key}", self.text.last_line)
-        return self.entries[key]
-
-
 def recognises(text: Text) -> bool:
     pattern = re.compile(r"(DIMENSION|EDGE_WEIGHT_TYPE|TYPE)\s*:|(NODE_COORD|EDGE_WEIGHT)_SECTION", re.I)
     return any(pattern.match(line) for _, line in islice(text.filled(), 50))
 
 
-def parse(text: Text, options: ReadOptions) -> Tour:
-    document = _Document(text)
-    directed = document.choice("TYPE", ["TSP", "ATSP"], "TSP") == "ATSP"
-    for section, (_, line) in document.sections.items():
-        if section not in _SECTIONS:
-            raise text.error(f"{quote(section)} is not supported", line)
-    for key, (_, line) in document.entries.items():
-        if key not in _KEYS:
-            text.warn(f"{quote(key)} is no keyword of a tour, and is ignored", line)
-    cities = document.dimension()
+def parse(text: Text, options: ReadOptions) -> Problem[list[Any]]:
+    document = Document(text)
+    stated, line = document.entries.get("TYPE", ("", 0))
+    if "VRP" in stated.upper():
+        raise text.error(f"TYPE {quote(stated)} is not supported as a tour: say --format vrplib", line)
+    kind = document.choice("TYPE", ["TSP", "ATSP", "SOP"], "TSP")
+    if kind == "SOP":
+        return ordering.parse(text, options)
+    document.check_keywords("a tour")
+    return read_cities(document, document.size("DIMENSION", MAX_CITIES), kind == "ATSP", options.sense or "min")
+
+
+def read_cities(document: Document, cities: int, directed: bool, sense: str) -> Tour:
+    """The nodes with their distances, roads and fixed edges."""
+    text = document.text
     explicit = "EDGE_WEIGHT_SECTION" in document.sections
     kind = document.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *WEIGHT_TYPES], "EXPLICIT" if explicit else None)
     roads = None
@@ -161,7 +79,7 @@ def parse(text: Text, options: ReadOptions) -> Tour:
         distances[~roads] = 0
     fixed = "FIXED_EDGES_SECTION" in document.sections
     return Tour(
-        name=document.entries.get("NAME", ("", 0))[0].removesuffix(".tsp") or text.stem,
+        name=document.name(".tsp"),
         distances=distances,
         labels=labels,
         roads=roads,
@@ -170,11 +88,11 @@ def parse(text: Text, options: ReadOptions) -> Tour:
         points=points,
         geographic=kind != "EXPLICIT" and WEIGHT_TYPES[kind].geographic,
         tsplib=True,
-        sense=options.sense or "min",
+        sense=sense,
     )
 
 
-def _coordinates(document: _Document) -> str:
+def _coordinates(document: Document) -> str:
     """The section from which distances are computed."""
     if "NODE_COORD_SECTION" in document.sections or "DISPLAY_DATA_SECTION" not in document.sections:
         return "NODE_COORD_SECTION"
@@ -184,7 +102,7 @@ def _coordinates(document: _Document) -> str:
 
 
 def _matrix(
-    document: _Document, cities: int, directed: bool
+    document: Document, cities: int, directed: bool
 ) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
     """The distances, and the roads if some are missing."""
     layout = document.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
@@ -196,7 +114,8 @@ def _matrix(
         numbers.expect(cities * cities, what)
         matrix = numbers.values.reshape(cities, cities)
         np.fill_diagonal(matrix, 0)
-        if not directed and (uneven := matrix != matrix.T).any():
+        is_tsp = "CAPACITY" not in document.entries  # VRPLIB's types say nothing of symmetry
+        if is_tsp and not directed and (uneven := matrix != matrix.T).any():
             cause = "the matrix of this TSP is not symmetric: it is read as an ATSP's, from row to column"
             document.text.warn(cause, numbers.line_of(int(uneven.argmax())))
     else:
@@ -221,17 +140,10 @@ def _matrix(
     return exact_array(matrix, "distances"), roads
 
 
-def _points(document: _Document, section: str, cities: int, dimensions: int) -> tuple[list[int], Any]:
+def _points(document: Document, section: str, cities: int, dimensions: int) -> tuple[list[int], Any]:
     """The node numbers in increasing order, and their coordinates."""
-    numbers = document.numbers(section)
     width = dimensions + 1
-    lines, first = document.sections[section]
-    counts = [(len(line.split()), number) for number, line in enumerate(lines, first) if line.strip()]
-    if len(counts) == cities:  # one node a line, so the faulty line can be named
-        for count, number in counts:
-            if count != width:
-                raise document.text.error(f"expected a node number and {dimensions} coordinates", number)
-    numbers.expect(cities * width, f"a {section} of DIMENSION {cities}")
+    numbers = document.table(section, cities, width, f"{dimensions} coordinates")
     table = numbers.values.reshape(cities, width)
     seen = set()
     for row, node in enumerate(table[:, 0].tolist()):
@@ -243,7 +155,7 @@ def _points(document: _Document, section: str, cities: int, dimensions: int) -> 
     return table[:, 0].astype(np.int64).tolist(), table[:, 1:]
 
 
-def _display(document: _Document, cities: int) -> tuple[list[int], Any]:
+def _display(document: Document, cities: int) -> tuple[list[int], Any]:
     if "DISPLAY_DATA_SECTION" in document.sections:
         return _points(document, "DISPLAY_DATA_SECTION", cities, 2)
     if "NODE_COORD_SECTION" in document.sections:
@@ -271,7 +183,7 @@ def _edge_list(numbers: Numbers, labels: list[int]) -> list[tuple[int, int]]:
     return edges
 
 
-def _roads(document: _Document, labels: list[int], directed: bool) -> NDArray[np.bool_] | None:
+def _roads(document: Document, labels: list[int], directed: bool) -> NDArray[np.bool_] | None:
     if "EDGE_DATA_SECTION" not in document.sections:
         return None
     numbers = document.numbers("EDGE_DATA_SECTION")
@@ -291,7 +203,7 @@ def _roads(document: _Document, labels: list[int], directed: bool) -> NDArray[np
 
 def read_tour(path: str | os.PathLike[str]) -> list[int]:
     """The node numbers of the first tour in a TSPLIB tour file."""
-    numbers = _Document(read_text(path)).numbers("TOUR_SECTION")
+    numbers = Document(read_text(path)).numbers("TOUR_SECTION")
     nodes: list[int] = numbers.integers(0, len(numbers), "a node number").tolist()
     return nodes[: nodes.index(-1)] if -1 in nodes else nodes
 

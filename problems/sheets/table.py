@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from problems.errors import quote
 from problems.numeric import MAX_EXACT, NO_ROAD_FROM
-from problems.tours.cells import Record, is_number
-from problems.tours.sheet import NO_ROAD, Sheet, has_zero_diagonal, is_word, is_zero
+from problems.sheets.cells import Record, is_number
+from problems.sheets.sheet import NO_ROAD, Sheet, has_zero_diagonal, is_word, is_zero
 from problems.tours.sources import from_matrix
 from problems.tours.tour import Tour
 

@@ -1,0 +1,1 @@
+"""Tours and routes from spreadsheets: lists of places, tables of distances, and lists of roads."""
