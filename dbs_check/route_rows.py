@@ -45,7 +45,9 @@ def fleet(model: Model, number: Any) -> Row:
     """Each customer begins a route or follows another customer."""
     routes = model.constraint(number, Routes)
     stops = _customers(routes, list(range(1, routes.count)))
-    return Row(Sum(), len(stops) - routes.vehicles, len(stops) - routes.needed(stops), None, routes, [], stops)
+    return Row(
+        Sum(), len(stops) - routes.vehicles, len(stops) - routes.needed(stops), None, routes, [], stops
+    )
 
 
 def capacity(model: Model, number: Any, stops: Any) -> Row:

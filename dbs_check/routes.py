@@ -106,7 +106,9 @@ class Routes(Arcs):
                 if ready is None or load > self.capacity:
                     raise Empty
                 travel, room = self.travel[tail], self.capacity - load
-                kept = [j for j, more, due in starts if j != first and more <= room and ready + travel[j] <= due]
+                kept = [
+                    j for j, more, due in starts if j != first and more <= room and ready + travel[j] <= due
+                ]
                 may_return = ready + travel[0] <= self.last[0] and (tail in after or returns < self.vehicles)
                 domains.keep(self.successors[tail], [0] * may_return + kept)
         if len(after) == self.count and not self.holds(domains.lower):

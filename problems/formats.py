@@ -50,7 +50,9 @@ FORMATS = {
     "flexshop": Format("problems.schedules.flexshop", (".fjs",), bare=True),
     "jobshop": Format("problems.schedules.jobshop", (".jsp", ".jss"), several_instances=True, bare=True),
     "gap": Format("problems.gap", (".gap",), several_instances=True, bare=True),
-    "csv": Format("problems.sheets.reader", (".csv", ".tsv", ".xlsx", ".xlsm"), bare=True, routing=ROUTING_OPTIONS),
+    "csv": Format(
+        "problems.sheets.reader", (".csv", ".tsv", ".xlsx", ".xlsm"), bare=True, routing=ROUTING_OPTIONS
+    ),
 }
 SENSES = ("min", "max")
 LAYOUTS = ("xy", "latlon", "matrix", "named-matrix", "triangle", "two-way", "one-way")
@@ -123,7 +125,9 @@ def read(
             raise ValueError(f"{name} must be a number above 0, not {amount!r}")
     file, instance = split_instance(os.fspath(path))
     text = read_text(file, encoding, sheet)
-    options = ReadOptions(sense, instance, layout, decimal, first_symbol, vehicles, capacity, speed, time_unit, depot)
+    options = ReadOptions(
+        sense, instance, layout, decimal, first_symbol, vehicles, capacity, speed, time_unit, depot
+    )
     named = format or _by_extension(text, options)
     name = named or _by_content(text, options)
     if name in ("csv", "jobshop", "flexshop") and FORMATS["shop"].load().recognises(text):

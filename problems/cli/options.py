@@ -11,7 +11,16 @@ from importlib.util import find_spec
 from typing import Any
 
 from problems.errors import InputError
-from problems.formats import DECIMALS, FORMATS, LAYOUTS, ROUTING_OPTIONS, SENSES, TIME_UNITS, read, split_instance
+from problems.formats import (
+    DECIMALS,
+    FORMATS,
+    LAYOUTS,
+    ROUTING_OPTIONS,
+    SENSES,
+    TIME_UNITS,
+    read,
+    split_instance,
+)
 from problems.output import check_writable
 from problems.problem import Problem
 
@@ -62,7 +71,9 @@ def add_input_options(parser: ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="of a workbook (default: the first that holds a table)")
     add("--first-symbol", type=int, choices=(0, 1), help="of a Latin square; with 1, a 0 is a hole")
     add = parser.add_argument_group("routes from a depot").add_argument
-    add("--vehicles", type=whole(1), metavar="K", help="at most K routes (default: the file's limit, or none)")
+    add(
+        "--vehicles", type=whole(1), metavar="K", help="at most K routes (default: the file's limit, or none)"
+    )
     add("--capacity", type=positive, metavar="Q", help="of each vehicle, in the unit of the demands")
     add("--speed", type=positive, metavar="V", help="turns a sheet's distances into times; km/h on the globe")
     add("--time-unit", choices=TIME_UNITS, help="of a sheet's times that are bare numbers")

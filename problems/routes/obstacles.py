@@ -52,7 +52,10 @@ def _unserved(problem: VehicleRouting) -> Iterator[tuple[int, str]]:
         elif opens > closes:
             yield stop, f"its window closes at {time(closes)}, before it opens"
         elif start[stop] > closes * _NOISE:
-            yield stop, f"its window closes at {time(closes)}, and none can be there before {time(start[stop])}"
+            yield (
+                stop,
+                f"its window closes at {time(closes)}, and none can be there before {time(start[stop])}",
+            )
         elif back[stop] > problem.latest[0] * _NOISE:
             closing = time(problem.latest[0])
             yield stop, f"the depot closes at {closing}, and none can be back before {time(back[stop])}"

@@ -85,7 +85,9 @@ class RoutesPresentation(Presentation[Routes]):
             if any(self.demands):
                 facts += f", load {show_number(_tidy(math.fsum(self.demands[stop] for stop in route)))}"
             names = [printable(self.labels[stop]) for stop in route]
-            line = f"route {vehicle} ({facts}): " + (" -> ".join(names) if self.from_sheet else " ".join(names[1:-1]))
+            line = f"route {vehicle} ({facts}): " + (
+                " -> ".join(names) if self.from_sheet else " ".join(names[1:-1])
+            )
             lines += textwrap.wrap(line, _WIDTH, subsequent_indent="    ", break_on_hyphens=False)
         return "\n".join(lines) or "no routes: there is no customer"
 
@@ -137,7 +139,14 @@ class RoutesPresentation(Presentation[Routes]):
         around = sorted(routes, key=lambda route: math.atan2(y[route].mean() - y[0], x[route].mean() - x[0]))
         for place, route in enumerate(around):
             color, inner = PALETTE[place % (len(PALETTE) - 1)], route[1:-1]
-            axes.plot(x[inner], y[inner], "o-", color=color, markersize=4 if few else 2, linewidth=1.3 if few else 0.9)
+            axes.plot(
+                x[inner],
+                y[inner],
+                "o-",
+                color=color,
+                markersize=4 if few else 2,
+                linewidth=1.3 if few else 0.9,
+            )
             for leg in route[:2], route[-2:]:  # faint, since they all cross at the depot
                 axes.plot(x[leg], y[leg], "--", color=color, linewidth=0.9 if few else 0.4)
             if few:

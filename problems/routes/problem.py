@@ -73,7 +73,9 @@ class VehicleRouting(Problem[list[list[Any]]]):
         self.distances, self.roads = tour.distances, tour.roads
         self.points, self.geographic = tour.points, tour.geographic
         self.vehicles = None if vehicles is None else int(vehicles)
-        self.capacity: float | None = None if capacity is None else _amounts(capacity, (), "the capacity").item()
+        self.capacity: float | None = (
+            None if capacity is None else _amounts(capacity, (), "the capacity").item()
+        )
         self.demands = _amounts(demands, (stops,), "demands")
         self.demands[0] = 0
         self.earliest = _amounts(earliest, (stops,), "earliest times")
@@ -168,7 +170,9 @@ class VehicleRouting(Problem[list[list[Any]]]):
         if self.travel is not None:
             time = _exact(self.earliest[0])
             for i, j in pairwise(route):
-                time = max(time + _exact(self.service[i]) + _exact(self.travel[i, j]), _exact(self.earliest[j]))
+                time = max(
+                    time + _exact(self.service[i]) + _exact(self.travel[i, j]), _exact(self.earliest[j])
+                )
                 in_time = self.latest[j] == math.inf or time <= _exact(self.latest[j])
                 require(in_time, f"{self.labels[j]!r} is reached too late, at {show_number(float(time))}")
 

@@ -39,7 +39,9 @@ def parse(text: Text, options: ReadOptions) -> VehicleRouting:
         raise text.error(f"found no customer: expected lines of {', '.join(_FIELDS)}", text.last_line)
     head, rows = filled[:first], filled[first:]
     name = text.stem
-    if head and not (_FLEET.fullmatch(head[0][1]) or _TITLES.match(head[0][1]) or len(_figures(head[0][1])) == 2):
+    if head and not (
+        _FLEET.fullmatch(head[0][1]) or _TITLES.match(head[0][1]) or len(_figures(head[0][1])) == 2
+    ):
         name = head.pop(0)[1].strip()
     vehicles, capacity = _fleet(text, head, options, rows[0][0])
     table = _customers(text, rows)
@@ -77,7 +79,9 @@ def _is_customer(line: str) -> bool:
     return len(words) > 3 and NUMBER.fullmatch(words[0]) is not None
 
 
-def _fleet(text: Text, head: list[tuple[int, str]], options: ReadOptions, end: int) -> tuple[int | None, float]:
+def _fleet(
+    text: Text, head: list[tuple[int, str]], options: ReadOptions, end: int
+) -> tuple[int | None, float]:
     stated = [Numbers(text, [word], number) for number, line in head for word in _figures(line)]
     if not stated and options.capacity:
         return options.vehicles, options.capacity

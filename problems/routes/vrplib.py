@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.formats import ReadOptions
-from problems.numeric import Numbers
 from problems.routes.obstacles import warn_of_obstacles
 from problems.routes.presentation import RoutesPresentation
 from problems.routes.problem import MAX_STOPS, VehicleRouting
@@ -46,7 +45,12 @@ def parse(text: Text, options: ReadOptions) -> VehicleRouting:
     nodes = list(places.labels)
     times = _times(document, nodes)
     demands = capacity = None
-    if "DEMAND_SECTION" in document.sections or "CAPACITY" in document.entries or options.capacity or not times:
+    if (
+        "DEMAND_SECTION" in document.sections
+        or "CAPACITY" in document.entries
+        or options.capacity
+        or not times
+    ):
         demands = _by_node(document, "DEMAND_SECTION", nodes, 1)[:, 0]
         capacity = options.capacity or _amount(document, "CAPACITY")
         if demands[0]:

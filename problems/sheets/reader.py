@@ -8,12 +8,12 @@ from itertools import islice
 import numpy as np
 
 from problems.formats import ReadOptions
-from problems.text import Text
 from problems.sheets.cells import Record, find_separator, is_number, records
-from problems.tours.presentation import TourPresentation
 from problems.sheets.sheet import TITLE_ROWS, Sheet, has_zero_diagonal, heading
-from problems.tours.sources import from_coordinates
 from problems.sheets.table import read_table
+from problems.text import Text
+from problems.tours.presentation import TourPresentation
+from problems.tours.sources import from_coordinates
 from problems.tours.tour import Tour
 
 PRESENTATION = TourPresentation

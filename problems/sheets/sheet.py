@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from problems.errors import quote
 from problems.formats import ReadOptions
-from problems.text import Text
 from problems.sheets.cells import Record, find_separator, is_number, read_numbers, records
+from problems.text import Text
 from problems.tours.tour import MAX_CITIES
 
 TITLE_ROWS = 20

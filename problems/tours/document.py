@@ -31,6 +31,7 @@ _SECTIONS = {
 _KEYWORD = re.compile(r"\s*([A-Za-z]\w*)\s*(:?)(.*)")
 _INFINITE = re.compile(r"(?<!\S)\+?inf(inity)?(?!\S)", re.I)
 
+
 class Document:
     """A file cut into `KEY: value` entries and sections, which may come in any order.
 
@@ -128,5 +129,3 @@ class Document:
         if key not in self.entries:
             raise self.text.error(f"the file ends without stating {key}", self.text.last_line)
         return self.entries[key]
-
-

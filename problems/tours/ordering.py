@@ -109,7 +109,9 @@ def parse(text: Text, options: ReadOptions) -> SequentialOrdering:
     document.check_keywords("sequential ordering")
     for section in ("FIXED_EDGES_SECTION", "EDGE_DATA_SECTION"):
         if section in document.sections:
-            raise text.error(f"{section} is not supported in a file of type SOP", document.sections[section][1])
+            raise text.error(
+                f"{section} is not supported in a file of type SOP", document.sections[section][1]
+            )
     nodes = document.size("DIMENSION", MAX_NODES)
     numbers = document.numbers("EDGE_WEIGHT_SECTION")
     numbers.warn_if_rounded()
@@ -118,7 +120,9 @@ def parse(text: Text, options: ReadOptions) -> SequentialOrdering:
     numbers.expect(nodes * nodes + repeated, f"a FULL_MATRIX section of DIMENSION {nodes}")
     weights = numbers.values[int(repeated) :].reshape(nodes, nodes)
     np.fill_diagonal(weights, 0)
-    numbers.require(np.abs(weights) < MAX_EXACT / nodes, int(repeated), "with the weight {}, a path could pass 2^53")
+    numbers.require(
+        np.abs(weights) < MAX_EXACT / nodes, int(repeated), "with the weight {}, a path could pass 2^53"
+    )
     later, earlier = np.nonzero(weights == -1)
     weights[later, earlier] = 0
     before = list(zip(earlier.tolist(), later.tolist(), strict=True))

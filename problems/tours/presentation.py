@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from problems.output import printable
 from problems.problem import Presentation
@@ -16,7 +14,6 @@ from problems.tours.maps import MOST_NAMES, project, write_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
 
 
 def follow(successors: Sequence[float], cities: int) -> list[int]:
@@ -82,5 +79,3 @@ class TourPresentation(Presentation[list[Any]]):
     def _points_of(self, solution: list[Any]) -> list[list[float]]:
         point = dict(zip(self.labels, self.points or (), strict=True))
         return [point[label] for label in solution]
-
-

@@ -51,7 +51,9 @@ def parse(text: Text, options: ReadOptions) -> Problem[list[Any]]:
     if kind == "SOP":
         return ordering.parse(text, options)
     document.check_keywords("a tour")
-    return read_cities(document, document.size("DIMENSION", MAX_CITIES), kind == "ATSP", options.sense or "min")
+    return read_cities(
+        document, document.size("DIMENSION", MAX_CITIES), kind == "ATSP", options.sense or "min"
+    )
 
 
 def read_cities(document: Document, cities: int, directed: bool, sense: str) -> Tour:
@@ -101,9 +103,7 @@ def _coordinates(document: Document) -> str:
     return "DISPLAY_DATA_SECTION"
 
 
-def _matrix(
-    document: Document, cities: int, directed: bool
-) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+def _matrix(document: Document, cities: int, directed: bool) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
     """The distances, and the roads if some are missing."""
     layout = document.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
     numbers = document.numbers("EDGE_WEIGHT_SECTION")

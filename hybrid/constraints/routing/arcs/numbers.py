@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from hybrid.base.errors import ModelError
 from hybrid.base.exact import Exact, decimal_table, exact, simplest
-from fractions import Fraction
 from hybrid.modelling.expressions.arguments import check_labels
 
 

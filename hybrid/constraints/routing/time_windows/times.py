@@ -31,7 +31,9 @@ def scaled_times(
     never_closes = closes == math.inf
     closes[never_closes] = 0
     parts = [whole(matrix, "travel"), whole(opens, "earliest"), whole(closes, "latest")]
-    parts.append(whole(shaped(np.zeros(count) if service is None else service, (count,), "service"), "service"))
+    parts.append(
+        whole(shaped(np.zeros(count) if service is None else service, (count,), "service"), "service")
+    )
     scale = math.lcm(*(own for _, own in parts))
     sizes = [max(-int(part.min(initial=0)), int(part.max(initial=0))) * (scale // own) for part, own in parts]
     if max(count * (sizes[0] + sizes[3]) + sizes[1], sizes[2], scale) > LARGEST:

@@ -103,7 +103,9 @@ class Routes(Global):
         """Whether a vehicle drives straight from one stop to the other. Either may be the depot."""
         for stop in (tail, head):
             if not isinstance(stop, Integral) or not 0 <= stop < self.fleet.count:
-                raise ModelError(f"the stops are numbered from 0 to {self.fleet.count - 1}, and {stop!r} is none")
+                raise ModelError(
+                    f"the stops are numbered from 0 to {self.fleet.count - 1}, and {stop!r} is none"
+                )
         if tail or not head:
             return self.successors[tail] == (head if tail else -1)
         return as_expression(sum(successor == head for successor in self.successors[1:])) == 0

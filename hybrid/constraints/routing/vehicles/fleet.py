@@ -66,7 +66,11 @@ class Fleet:
 
     def to_data(self) -> dict[str, Any]:
         times = {key: getattr(self, key).tolist() * self.is_timed for key in ("travel", "earliest", "latest")}
-        return {"vehicles": self.vehicles, "demands": self.demands.tolist(), "capacity": self.capacity} | times
+        return {
+            "vehicles": self.vehicles,
+            "demands": self.demands.tolist(),
+            "capacity": self.capacity,
+        } | times
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> Self:

@@ -30,7 +30,9 @@ class RouteHeuristic(Heuristic):
 
     share = 0.4
 
-    def __init__(self, primal: Primal, routes: FlatRoutes, costs: RouteCosts, route_lp: RouteLP | None) -> None:
+    def __init__(
+        self, primal: Primal, routes: FlatRoutes, costs: RouteCosts, route_lp: RouteLP | None
+    ) -> None:
         self.primal, self.routes, self.costs, self.route_lp = primal, routes, costs, route_lp
         self.iterations = _FIRST_ITERATIONS_A_STOP * routes.fleet.count
         self.search: PyVRPSearch | None = None
@@ -64,7 +66,11 @@ class RouteHeuristic(Heuristic):
             self.penalise(0.7)
 
     def _offer(self, routes: Sequence[Sequence[int]]) -> None:
-        if self.primal.complete(self.routes.assignment(routes)) and self.route_lp and not self.primal.budget.nodes:
+        if (
+            self.primal.complete(self.routes.assignment(routes))
+            and self.route_lp
+            and not self.primal.budget.nodes
+        ):
             # With a solution among its columns, no cut makes the core infeasible.
             self.route_lp.add_arcs(arc for route in routes for arc in pairwise(route))
 

@@ -75,7 +75,9 @@ class FlatRoutes(FlatConstraint):
 
         distinct = set(self.successors)
         if len(distinct) == len(self.successors) > 2 and not distinct & relaxation.owner_of.keys():
-            relaxation.separators.append(RouteSeparator(RouteLP(relaxation, number, self.successors, self.fleet)))
+            relaxation.separators.append(
+                RouteSeparator(RouteLP(relaxation, number, self.successors, self.fleet))
+            )
 
     def attach(self, dual: Dual, number: int) -> Iterable[Heuristic | BoundingStep]:
         from hybrid.constraints.routing.vehicles.costs import RouteCosts
@@ -87,7 +89,9 @@ class FlatRoutes(FlatConstraint):
             return
         owner = primal.relaxation.owners.get(number) if primal.relaxation else None
         route_lp = owner if isinstance(owner, RouteLP) else None
-        costs = route_lp.costs if route_lp else RouteCosts(primal.model, number, self.fleet, primal.budget.poll)
+        costs = (
+            route_lp.costs if route_lp else RouteCosts(primal.model, number, self.fleet, primal.budget.poll)
+        )
         if primal.settings.heuristics:
             yield RouteHeuristic(primal, self, costs, route_lp)
 

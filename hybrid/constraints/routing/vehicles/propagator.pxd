@@ -3,7 +3,6 @@ from libc.stdint cimport int64_t, uint8_t
 
 from hybrid.cp.store cimport Propagator, Store
 
-@cython.final
 cdef class RoutePropagator(Propagator):
     cdef int64_t count, vehicles, capacity, waiting_count
     cdef int64_t linked, previous, links, returns, other_end, load, ready, due

@@ -26,7 +26,12 @@ class RoutePropagator(Propagator):
         Propagator.__init__(self, store, 0, True)
         self.count, self.vehicles, self.capacity = len(successors), fleet.vehicles, fleet.capacity
         self.successors = np.array(successors, np.int64)
-        self.demands, self.travel, self.first, self.last = fleet.demands, fleet.travel, fleet.first, fleet.last
+        self.demands, self.travel, self.first, self.last = (
+            fleet.demands,
+            fleet.travel,
+            fleet.first,
+            fleet.last,
+        )
         self.linked, self.previous = store.new_cells(self.count, 0), store.new_cells(self.count, 0)
         self.links, self.returns = store.new_cells(1, 0), store.new_cells(1, 0)
         # Kept up to date at the ends of each chain only.

@@ -41,7 +41,11 @@ class PyVRPSearch:
         opens = np.maximum(fleet.earliest - fleet.earliest[0], 0)
         closes = np.minimum(fleet.latest, fleet.latest[0]) - fleet.earliest[0]
         time_unit = max(int(closes[0]), 0) // _FINEST_RESOURCE + 1
-        demands, opens, travel = -(-fleet.demands // load_unit), -(-opens // time_unit), -(-fleet.travel // time_unit)
+        demands, opens, travel = (
+            -(-fleet.demands // load_unit),
+            -(-opens // time_unit),
+            -(-fleet.travel // time_unit),
+        )
         closes = np.maximum(closes // time_unit, opens)
         windows = [
             {"tw_early": int(low), "tw_late": int(high)} if fleet.is_timed else {}
@@ -74,7 +78,9 @@ class PyVRPSearch:
             if operator.supports(data):
                 local.add_operator(operator(data))
         if start is None:
-            first = local(pyvrp.Solution.make_random(data, random), self.penalties.cost_evaluator(), exhaustive=True)
+            first = local(
+                pyvrp.Solution.make_random(data, random), self.penalties.cost_evaluator(), exhaustive=True
+            )
         else:
             first = pyvrp.Solution(data, [[stop - 1 for stop in route] for route in start])
         found = [first]

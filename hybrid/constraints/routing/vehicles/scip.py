@@ -34,7 +34,10 @@ def add_routes(translation: Translation, routes: FlatRoutes) -> None:
         yield from late_paths(fleet, tails, heads, values) if fleet.is_timed else ()
 
     separate_in_scip(translation, routes.successors, violated)
-    direct = np.maximum(fleet.earliest[0] + fleet.travel[0], fleet.earliest), fleet.latest[0] - fleet.travel[:, 0]
+    direct = (
+        np.maximum(fleet.earliest[0] + fleet.travel[0], fleet.earliest),
+        fleet.latest[0] - fleet.travel[:, 0],
+    )
     if (direct[0] > fleet.first).any() or (direct[1] < fleet.last).any():
         # The cuts assume the quickest ways from and to the depot, and here a detour can be quicker.
         translation.check(routes)
