@@ -3,18 +3,30 @@
 from branching.dbs import DBS, STRATEGIES, paper_strategy, strategy
 from branching.node import Decision, Edge, InRange, InSet, Node, NotInSet
 from branching.orders import (
+    ChosenFirst,
     DomainOverWeightedDegree,
     FirstFail,
     InputOrder,
     MostConstrained,
+    PseudoCost,
     Regret,
     VariableOrder,
 )
-from branching.partitioners import BestPlateau, Cutoffs, Partitioner, Plateaus, Ratio, Singletons, Sizes
-from branching.rankers import Cost, LpValue, Occurrence, RankBy, Ranker, ReducedCost
+from branching.partitioners import (
+    BestPlateau,
+    Cutoffs,
+    HalfWeight,
+    Partitioner,
+    Plateaus,
+    Ranks,
+    Ratio,
+    Singletons,
+    Sizes,
+)
+from branching.rankers import Cost, LpRank, LpValue, Occurrence, RankBy, Ranker, ReducedCost
 from branching.search import Search
 from branching.selectors import BestBound, DepthFirst, Discrepancy, Selector
-from branching.space import Domains, Halt, Space
+from branching.space import Domains, Halt, Piece, Space
 from branching.stops import (
     AnyOf,
     DiscrepancyLimit,
@@ -35,6 +47,7 @@ __all__ = [
     "AnyOf",
     "BestBound",
     "BestPlateau",
+    "ChosenFirst",
     "Cost",
     "Cutoffs",
     "Decision",
@@ -47,12 +60,14 @@ __all__ = [
     "FailLimit",
     "FirstFail",
     "GapLimit",
+    "HalfWeight",
     "Halt",
     "InRange",
     "InSet",
     "InputOrder",
     "IterativeBroadening",
     "Labelling",
+    "LpRank",
     "LpValue",
     "MissingPlugins",
     "MostConstrained",
@@ -61,10 +76,13 @@ __all__ = [
     "NotInSet",
     "Occurrence",
     "Partitioner",
+    "Piece",
     "Plateaus",
     "Progress",
+    "PseudoCost",
     "RankBy",
     "Ranker",
+    "Ranks",
     "Ratio",
     "ReducedCost",
     "Regret",

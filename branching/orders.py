@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
-from branching.checks import check_plugin
+from branching.checks import check_count, check_plugin
 from branching.rankers import Ranker, ReducedCost
 from branching.space import Domains
 
@@ -18,11 +18,51 @@ class VariableOrder(Protocol):
 
 
 @dataclass(frozen=True)
+class PseudoCost:
+    """The split that should raise the LP bound most; where the LP says nothing, the most contested variable.
+
+    What a split gains is estimated from earlier ones, and by strong branching while those are few.
+    """
+
+    def choose(self, domains: Domains, candidates: Sequence[int]) -> int:
+        strongest = domains.strongest(candidates)
+        return domains.most_contested(candidates) if strongest is None else strongest
+
+
+@dataclass(frozen=True)
+class ChosenFirst:
+    """These variables before any other. `order` chooses among them, and later among the rest.
+
+    They are the model's variables or their numbers, in a list or an array of any shape.
+    """
+
+    variables: Iterable[Any]
+    order: VariableOrder = field(default_factory=PseudoCost, kw_only=True)
+
+    def __post_init__(self) -> None:
+        check_plugin("order", self.order, "choose")
+        object.__setattr__(self, "variables", tuple(sorted(set(_numbers(self.variables)))))
+
+    def choose(self, domains: Domains, candidates: Sequence[int]) -> int:
+        chosen = sorted(set(candidates).intersection(self.variables))
+        return self.order.choose(domains, chosen or candidates)
+
+
+def _numbers(variables: Any) -> list[int]:
+    if isinstance(variables, Iterable) and not isinstance(variables, str):
+        members = variables.values() if isinstance(variables, dict) else variables
+        return [number for member in members for number in _numbers(member)]
+    number = getattr(variables, "index", None)
+    return [number if isinstance(number, int) else check_count("a variable's number", variables, 0)]
+
+
+@dataclass(frozen=True)
 class FirstFail:
     """The smallest domain first."""
 
     def choose(self, domains: Domains, candidates: Sequence[int]) -> int:
-        return min(candidates, key=domains.size)
+        # This asks for every size at every node, and a method that also took variables would triple its time.
+        return min(candidates, key=getattr(domains, "size_by_number", domains.size))
 
 
 @dataclass(frozen=True)

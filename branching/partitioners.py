@@ -7,19 +7,59 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from branching.checks import check_count, check_cutoffs, check_tolerance
 
 
+class Ranks(list[float]):
+    """What a partitioner is given: the ranks of a domain's values, in decreasing order.
+
+    Attributes:
+        static: Whether the partition is made once, at the root, and not for the node at hand.
+    """
+
+    static = False
+
+    def __init__(self, ranks: Iterable[float], weigh: Callable[[], Sequence[float]]) -> None:
+        super().__init__(ranks)
+        self._weigh = weigh
+
+    @property
+    def weights(self) -> Sequence[float]:
+        """Each value's share in the LP solution, in the same order. Without an LP, zeros."""
+        return self._weigh()
+
+
 class Partitioner(Protocol):
     def partition(self, variable: int, ranks: Sequence[float]) -> Sequence[int]:
-        """The sizes of the subdomains, best first, given the ranks in decreasing order.
+        """The sizes of the subdomains, best first, given the `Ranks` in decreasing order.
 
         Values left over form one more subdomain, and sizes beyond the end of the domain are ignored.
         """
+
+
+@dataclass(frozen=True)
+class HalfWeight:
+    """Two subdomains that share the LP's weight as evenly as the ranking allows, so that neither holds its solution.
+
+    Where at most one value has weight, the best value stands against the rest. A static partition does not follow
+    the LP from node to node, so its good subdomain keeps all the weight.
+    """
+
+    def partition(self, variable: int, ranks: Sequence[float]) -> Sequence[int]:
+        if not isinstance(ranks, Ranks) or (len(ranks) == 2 and not ranks.static):
+            return [1]
+        weights = ranks.weights
+        used = [place for place, weight in enumerate(weights) if weight > 1e-6]
+        if len(used) < 2:
+            return [1]
+        if ranks.static:
+            return [used[-1] + 1]
+        totals = list(itertools.accumulate(weights))
+        return [min(used[:-1], key=lambda place: abs(2 * totals[place] - totals[-1])) + 1]
 
 
 @dataclass(frozen=True, kw_only=True)

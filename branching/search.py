@@ -80,7 +80,7 @@ class Search:
             return self.expand(node, tree.solver.divide(self.space))
         if tree.at_depth_bound(node):
             return self.solve(node, tree.strategy)
-        if tree.own_split:
+        if tree.leaves_it_to_space:
             return self.expand(node, self.space.split())
         candidates = tree.candidates(node)
         passed: list[int] = []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from branching.node import Decision, Node
 
@@ -12,11 +12,22 @@ class Halt(Exception):
     """A space raises this from any call when time is up or on an interrupt. The node at hand stays open."""
 
 
-class Domains(Protocol):
-    """The node being expanded, as variable orders and rankers see it. Variables are numbers.
+class Piece(NamedTuple):
+    """Values that are ranked and placed as one: their positions in `values`, and the decision that keeps them."""
 
+    decision: Decision
+    positions: Sequence[int]
+
+
+class Domains(Protocol):
+    """The node being expanded, as variable orders and rankers see it.
+
+    Variables are numbers. Under `hybrid.solve`, a variable of the model can stand for its number in any question.
     Objectives are in minimising form. Each per-value answer is in the order of `values(variable)`.
     """
+
+    def variable(self, number: int) -> Any:
+        """The model's own variable with this number. None if the solver added it, as for a condition's truth."""
 
     def unfixed(self) -> Sequence[int]:
         """The variables to branch on that still have a choice, in input order."""
@@ -28,10 +39,10 @@ class Domains(Protocol):
     def maximum(self, variable: int) -> int: ...
 
     def values(self, variable: int) -> Sequence[int]:
-        """The domain in increasing order. Ask only where `is_small`."""
+        """The domain in increasing order. Unless it `is_small`, only a sample from each of a few ranges."""
 
     def is_small(self, variable: int) -> bool:
-        """Whether the values can be listed. Other domains are split into ranges around `lp_value`."""
+        """Whether all the values can be listed."""
 
     def degree(self, variable: int) -> int:
         """The number of constraints on the variable."""
@@ -54,9 +65,25 @@ class Domains(Protocol):
     def occurrences(self, variable: int) -> Sequence[int]:
         """How many variables are fixed to each value."""
 
+    def best_value(self, variable: int) -> int | None:
+        """The variable's value in the best solution so far, if there is one."""
+
+    def strongest(self, candidates: Sequence[int]) -> int | None:
+        """The candidate whose split should raise the LP bound most. None if the LP has decided them all."""
+
+    def advised_value(self, variable: int) -> int | None:
+        """For the variable that `strongest` gave: the value to try first, if weighing the splits showed one."""
+
+    def most_contested(self, candidates: Sequence[int]) -> int:
+        """The candidate that has had most part in failures, for the size of its domain."""
+
 
 class Space(Domains, Protocol):
-    """A problem that moves from node to node. It keeps the solutions that it meets."""
+    """A problem that moves from node to node. It keeps the solutions that it meets.
+
+    A space without an LP may leave out `candidates`, `is_added`, `pieces`, `variable` and the last four methods
+    of `Domains`. The default strategy then divides its nodes by `split`.
+    """
 
     nodes: int
     """Nodes entered so far."""
@@ -73,8 +100,17 @@ class Space(Domains, Protocol):
     def enter(self, node: Node) -> bool:
         """Move to the node, propagate, and raise `node.bound`. False if that closes it: a fail or a leaf."""
 
+    def candidates(self) -> Sequence[int]:
+        """`unfixed`, and then any variables of the solver's own that the LP has not decided."""
+
+    def is_added(self, variable: int) -> bool:
+        """Whether the variable is the solver's own, and not the model's."""
+
+    def pieces(self, variable: int) -> Sequence[Piece]:
+        """Parts that cover the node, where the LP could not tell the variable's single values apart. Else empty."""
+
     def split(self) -> Sequence[Decision]:
-        """The space's own way to divide the node just entered, best part first. The parts cover the node."""
+        """Divide the node just entered as the default strategy would, best part first. The parts cover the node."""
 
     def expanded(self, node: Node, children: Sequence[Node]) -> None:
         """Take note that the node just entered gives way to these children, in the order of their labels."""

@@ -4,42 +4,76 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from branching.checks import check_count
 from branching.node import Decision, InRange, InSet, NotInSet
 from branching.orders import VariableOrder
-from branching.partitioners import Partitioner
+from branching.partitioners import Partitioner, Ranks
 from branching.rankers import Ranker
-from branching.space import Domains
+from branching.space import Domains, Piece, Space
 
 Subdomain = tuple[int, ...]
-Ranking = tuple[list[int], list[float]]
-"""A domain's values, best first, and their ranks."""
+
+
+class Ranking(NamedTuple):
+    """A domain's values, best first, and their ranks. With `pieces`, the values are positions among those."""
+
+    values: list[int]
+    ranks: Ranks
+    pieces: Sequence[Piece] = ()
 
 
 def choose(order: VariableOrder, domains: Domains, candidates: Sequence[int]) -> int:
     """The order's choice. Any variable but a candidate could keep the search in one place for ever."""
-    variable = order.choose(domains, candidates)
+    answer = order.choose(domains, candidates)
+    variable = getattr(answer, "index", answer)
     if variable not in candidates:
-        raise ValueError(f"{order!r} chose {variable!r}, which is not among the candidates")
+        raise ValueError(f"{order!r} chose {answer!r}, which is not among the candidates")
     return int(variable)
 
 
-def rank(ranker: Ranker, domains: Domains, variable: int) -> Ranking:
-    """Sort a small domain by decreasing rank. Equal ranks keep the lower value first."""
+def rank(ranker: Ranker, domains: Domains, variable: int, pieces: Sequence[Piece] = ()) -> Ranking:
+    """Sort a domain by decreasing rank. Equal ranks keep the lower value first. A piece has its best value's rank."""
     values = domains.values(variable)
     ranks = ranker.rank(domains, variable)
     if len(ranks) != len(values):
         raise ValueError(f"{ranker!r} gave {len(ranks)} ranks for {len(values)} values")
     if any(map(math.isnan, ranks)):
         raise ValueError(f"{ranker!r} gave the rank NaN to a value of variable {variable}")
-    positions = sorted(range(len(values)), key=ranks.__getitem__, reverse=True)
-    return [values[position] for position in positions], [ranks[position] for position in positions]
+    if pieces:
+        values = range(len(pieces))
+        ranks = [max(map(ranks.__getitem__, piece.positions), default=-math.inf) for piece in pieces]
+    places = sorted(range(len(values)), key=ranks.__getitem__, reverse=True)
+
+    def weigh() -> list[float]:
+        weights = domains.lp_values(variable)
+        if pieces:
+            weights = [sum(map(weights.__getitem__, piece.positions)) for piece in pieces]
+        return [weights[place] for place in places]
+
+    return Ranking([values[place] for place in places], Ranks(map(ranks.__getitem__, places), weigh), pieces)
+
+
+def divide(order: VariableOrder, ranker: Ranker, partitioner: Partitioner, space: Space) -> list[Decision]:
+    """Choose, rank and partition in one go, for a partitioner that always cuts."""
+    variable = choose(order, space, space.candidates())
+    ranking = rank(ranker, space, variable, space.pieces(variable))
+    return children(variable, ranking, partition(partitioner, variable, ranking))
+
+
+def static_parts(
+    ranker: Ranker, partitioner: Partitioner, domains: Domains, variable: int
+) -> list[Subdomain]:
+    """The subdomains of a small domain, to hold for the whole search."""
+    ranking = rank(ranker, domains, variable)
+    ranking.ranks.static = True
+    return partition(partitioner, variable, ranking)
 
 
 def partition(partitioner: Partitioner, variable: int, ranking: Ranking) -> list[Subdomain]:
     """Cut the ranked values into non-empty subdomains, best first."""
-    values, ranks = ranking
+    values, ranks = ranking[:2]
     parts = []
     start = 0
     for size in partitioner.partition(variable, ranks):
@@ -60,6 +94,22 @@ def restrict(parts: Sequence[Subdomain], values: Sequence[int]) -> list[Subdomai
     kept = [tuple(value for value in part if value in left) for part in parts[:-1]]
     kept.append(tuple(sorted(left.difference(*kept))))
     return [part for part in kept if part]
+
+
+def children(variable: int, ranking: Ranking, parts: Sequence[Subdomain]) -> list[Decision]:
+    """The decisions that a partition stands for.
+
+    Of pieces, only the good subdomain's are joined, and only where they make one range. The others stay apart, so
+    that a wide domain shrinks quickly even if the ranking is always wrong.
+    """
+    if not ranking.pieces:
+        return decisions(variable, parts)
+    made = [ranking.pieces[place].decision for place in ranking.values]
+    good = parts[0]
+    low, high = ranking.pieces[good[0]].decision, ranking.pieces[good[-1]].decision
+    if good[-1] - good[0] + 1 == len(good) and isinstance(low, InRange) and isinstance(high, InRange):
+        made[: len(good)] = [InRange(variable, low.lower, high.upper)]
+    return made
 
 
 def decisions(variable: int, parts: Sequence[Subdomain]) -> list[Decision]:

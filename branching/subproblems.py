@@ -29,7 +29,7 @@ class SubproblemSolver(Protocol):
 class Labelling:
     """Depth-first search: a variable takes its best value, or does not.
 
-    With neither an order nor a ranker, the space divides each node in its own way. It also does so
+    With neither an order nor a ranker, each node is divided as under the default strategy. So is one
     where the chosen domain is too large to rank.
     """
 
@@ -45,7 +45,7 @@ class Labelling:
         variable = _choose_small(self.order, space)
         if variable is None:
             return space.split()
-        values, _ = subdomains.rank(self.ranker or ReducedCost(), space, variable)
+        values = subdomains.rank(self.ranker or ReducedCost(), space, variable).values
         return InSet(variable, (values[0],)), NotInSet(variable, (values[0],))
 
 
@@ -69,7 +69,7 @@ class IterativeBroadening:
         variable = _choose_small(self.order, space)
         if variable is None:
             return space.split()
-        values, _ = subdomains.rank(self.ranker or ReducedCost(), space, variable)
+        values = subdomains.rank(self.ranker or ReducedCost(), space, variable).values
         return [InSet(variable, (value,)) for value in values]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from branching.checks import check_count
 from branching.node import Decision, InRange, InSet, Node, NotInSet
+from branching.space import Piece
 
 __all__ = ["SyntheticTree"]
 
@@ -68,6 +69,15 @@ class SyntheticTree:
         best = (max(self.domains[variable], key=self.probabilities.__getitem__),)
         return InSet(variable, best), NotInSet(variable, best)
 
+    def candidates(self) -> Sequence[int]:
+        return self.unfixed()
+
+    def is_added(self, variable: int) -> bool:
+        return False
+
+    def pieces(self, variable: int) -> Sequence[Piece]:
+        return ()
+
     def expanded(self, node: Node, children: Sequence[Node]) -> None:
         """Nothing is recorded about inner nodes."""
 
@@ -115,6 +125,21 @@ class SyntheticTree:
 
     def occurrences(self, variable: int) -> Sequence[int]:
         return [self.domains.count([value]) for value in self.domains[variable]]
+
+    def variable(self, number: int) -> int:
+        return number
+
+    def best_value(self, variable: int) -> int | None:
+        return None
+
+    def strongest(self, candidates: Sequence[int]) -> int | None:
+        return None
+
+    def advised_value(self, variable: int) -> int | None:
+        return None
+
+    def most_contested(self, candidates: Sequence[int]) -> int:
+        return candidates[0]
 
     def _root_domains(self) -> list[list[int]]:
         return [list(range(len(self.probabilities))) for _ in range(self.depth)]

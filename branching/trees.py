@@ -11,9 +11,8 @@ from branching import subdomains
 from branching.dbs import DBS
 from branching.frontier import Frontier
 from branching.node import Decision, Edge, Node
-from branching.orders import FirstFail
-from branching.partitioners import BestPlateau
-from branching.rankers import ReducedCost
+from branching.partitioners import HalfWeight
+from branching.rankers import LpRank
 from branching.selectors import DepthFirst
 from branching.space import Space
 from branching.subdomains import Ranking, Subdomain
@@ -84,10 +83,10 @@ class GenerationTree(Tree):
         priority = strategy.selector.priority if root is None else self._nested_priority
         super().__init__(space, root, Frontier(priority, strategy.frontier_limit))
         self.strategy = strategy
-        self.own_split = strategy.own_split
-        self._order = strategy.order or FirstFail()
-        self._ranker = strategy.ranker or ReducedCost()
-        self._partitioner = strategy.partitioner or BestPlateau()
+        usable = strategy if hasattr(space, "pieces") else strategy.without_lp_plugins()
+        self.leaves_it_to_space = usable is None
+        self._order, self._ranker, self._partitioner = (usable or strategy).plugins()
+        self._splits_again = (usable or strategy).splits_again
         self._depth_bound = (
             math.inf if strategy.depth is None else strategy.depth + (root.depth if root else 0)
         )
@@ -108,7 +107,9 @@ class GenerationTree(Tree):
         return node.depth >= self._depth_bound or (node.inside and self.root is None)
 
     def candidates(self, node: Node) -> list[int]:
-        """The unfixed variables that the path to the node has neither split nor passed over."""
+        """The variables with a choice left. Without `resplit`, less those that the path has split or passed over."""
+        if self._splits_again:
+            return list(self.space.candidates())
         if self.strategy.static and (node.parent is None or node is self.root):
             self._partition_statically()
         done: set[int] = set()
@@ -120,25 +121,48 @@ class GenerationTree(Tree):
                 done.update(node.passed)
         return list(filterfalse(done.__contains__, self.space.unfixed()))
 
+    # A user's plug-in may look variables up in a table of the model's own. The solver's are then not put to it.
+
     def choose(self, candidates: Sequence[int]) -> int:
-        return subdomains.choose(self._order, self.space, candidates)
+        try:
+            return subdomains.choose(self._order, self.space, candidates)
+        except LookupError:
+            own = list(filterfalse(self._is_added, candidates))
+            if len(own) == len(candidates):
+                raise
+            return subdomains.choose(self._order, self.space, own) if own else candidates[0]
 
     def rank(self, variable: int) -> Ranking | None:
-        """None where there is nothing to rank: the domain is large, or has its static partition."""
-        if variable in self._static or not self.space.is_small(variable):
+        """None where there is nothing to rank: the domain has its static partition, or is large and split once."""
+        space = self.space
+        if not self._splits_again and (variable in self._static or not space.is_small(variable)):
             return None
-        return subdomains.rank(self._ranker, self.space, variable)
+        pieces = space.pieces(variable) if self._splits_again else ()
+        try:
+            return subdomains.rank(self._ranker, space, variable, pieces)
+        except LookupError:
+            if not self._is_added(variable):
+                raise
+            return subdomains.rank(LpRank(), space, variable, pieces)
 
     def partition(self, variable: int, ranking: Ranking | None) -> list[Decision]:
-        if ranking is not None:
-            parts = subdomains.partition(self._partitioner, variable, ranking)
-            if self.strategy.static:
-                self._static[variable] = parts
-        elif variable in self._static:
-            parts = subdomains.restrict(self._static[variable], self.space.values(variable))
-        else:
+        if ranking is None and variable not in self._static:
             return subdomains.ranges(self.space, variable)
-        return subdomains.decisions(variable, parts)
+        if ranking is None:
+            left = subdomains.restrict(self._static[variable], self.space.values(variable))
+            return subdomains.decisions(variable, left)
+        try:
+            parts = subdomains.partition(self._partitioner, variable, ranking)
+        except LookupError:
+            if not self._is_added(variable):
+                raise
+            parts = subdomains.partition(HalfWeight(), variable, ranking)
+        if self.strategy.static:
+            self._static[variable] = parts
+        return subdomains.children(variable, ranking, parts)
+
+    def _is_added(self, variable: int) -> bool:
+        return self._splits_again and self.space.is_added(variable)
 
     def children(self, node: Node, decisions: Sequence[Decision]) -> list[Node]:
         children = super().children(node, decisions)
@@ -149,9 +173,7 @@ class GenerationTree(Tree):
     def _partition_statically(self) -> None:
         space = self.space
         static = {
-            variable: subdomains.partition(
-                self._partitioner, variable, subdomains.rank(self._ranker, space, variable)
-            )
+            variable: subdomains.static_parts(self._ranker, self._partitioner, space, variable)
             for variable in space.unfixed()
             if space.is_small(variable)
         }

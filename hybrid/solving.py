@@ -128,8 +128,8 @@ def solve(
     settings = Settings(
         relaxation=relaxation,
         heuristics=isinstance(heuristics, Iterable) or bool(heuristics),
-        edges=_splits_all_nodes_itself(strategy) and relaxation == "auto" and not controls.heuristics,
-        decompose=bool(strategy.decompose),
+        edges=_can_split_on_edges(strategy) and relaxation == "auto" and not controls.heuristics,
+        decompose=strategy.splits_again,
         learning=strategy.learning,
         certifying=proof is not None,
         seed=int(seed),
@@ -266,6 +266,6 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
     )
 
 
-def _splits_all_nodes_itself(strategy: branching.DBS) -> bool:
+def _can_split_on_edges(strategy: branching.DBS) -> bool:
     """Only then do edge columns pay: other subproblem solvers see domains, and no decision on an edge."""
-    return strategy.own_split and (strategy.depth is None or strategy.subproblem == branching.Labelling())
+    return strategy.splits_again and (strategy.depth is None or strategy.subproblem == branching.Labelling())

@@ -6,20 +6,21 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
+from typing import cast
 
 import numpy as np
 
-from branching import Decision, Edge, InRange, InSet, Node, NotInSet
+from branching import DBS, Decision, Edge, InRange, InSet, Node, NotInSet, Piece, Space, subdomains
 from hybrid.base.errors import ModelError
 from hybrid.cp.store import UNBOUNDED
 from hybrid.engine import completion, planning
 from hybrid.engine.bounding import Bounder
-from hybrid.engine.cp_branching import DomainBrancher
 from hybrid.engine.cuts import add_general_cuts
 from hybrid.engine.domains import NodeDomains
 from hybrid.engine.facades import DualPort, PrimalPort
 from hybrid.engine.log import ProofLog
 from hybrid.engine.lp_branching import FractionalBrancher
+from hybrid.engine.pieces import pieces_of
 from hybrid.engine.rays import along, improving_ray
 from hybrid.engine.refutation import RootRefutation
 from hybrid.flat.model import FlatModel, Number, Values
@@ -34,6 +35,7 @@ from hybrid.ports.primal import ModelSpace
 from hybrid.ports.settings import Settings
 from relaxations.lp import Outcome
 
+_DEFAULT_PLUGINS = DBS().plugins()
 _CORE_SHARE = 0.3
 """Columns that can be priced stay in the LP while their reduced cost is within this share of the gap."""
 
@@ -58,8 +60,8 @@ class Engine(NodeDomains, ModelSpace):
     def __init__(
         self, model: FlatModel, settings: Settings, incumbent: Incumbent, poll: Callable[[], float]
     ) -> None:
-        super().__init__(model)
-        self.settings, self.incumbent = settings, incumbent
+        super().__init__(model, incumbent)
+        self.settings = settings
         self.budget = Budget(self.store, poll, settings.seed)
         self.objective, self.cutoff = float(incumbent.objective), incumbent.cutoff
         self.root_bound, self.unsettled_bound = -math.inf, math.inf
@@ -90,7 +92,6 @@ class Engine(NodeDomains, ModelSpace):
         self.relaxation: Relaxation | None = None
         self.bounder: Bounder | None = None
         self.lp_brancher: FractionalBrancher | None = None
-        self.domain_brancher = DomainBrancher(self)
         self.limit: AtMost | None = None
         if not self.store.empty:
             self._post_and_relax()
@@ -419,15 +420,31 @@ class Engine(NodeDomains, ModelSpace):
                 self.offer(along(self.model, values, ray, shortfall + 1))
         return False
 
+    def candidates(self) -> Sequence[int]:
+        unfixed = self.unfixed()
+        if self.lp_brancher is None or self.node_lp is None or not unfixed or self.is_added(unfixed[0]):
+            return unfixed
+        added = self.lp_brancher.undecided_added()
+        return [*unfixed, *added] if added else unfixed
+
+    def strongest(self, candidates: Sequence[int]) -> int | None:
+        if self.lp_brancher is None or self.node_lp is None:
+            return None
+        return self.lp_brancher.strongest(candidates)
+
+    def advised_value(self, variable: int) -> int | None:
+        advice = None if self.lp_brancher is None else self.lp_brancher.advice
+        return advice.value if advice is not None and advice.variable == variable else None
+
+    def pieces(self, variable: int) -> Sequence[Piece]:
+        return pieces_of(self, variable, None if self.lp_brancher is None else self.lp_brancher.advice)
+
     def split(self) -> Sequence[Decision]:
-        by_lp = (
-            self.lp_brancher.split() if self.lp_brancher is not None and self.node_lp is not None else None
-        )
-        return self.domain_brancher.split() if by_lp is None else by_lp
+        return subdomains.divide(*_DEFAULT_PLUGINS, cast(Space, self))
 
     def expanded(self, node: Node, children: Sequence[Node]) -> None:
         if self.lp_brancher is not None:
-            self.lp_brancher.expanded(children)
+            self.lp_brancher.expanded(children if self.node_lp is not None else ())
         if self.log is not None:
             self.log.branched(node, children)
         if self._on_expanded is not None and not self.is_aside:

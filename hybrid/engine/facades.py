@@ -43,7 +43,7 @@ class _Sandbox:
         return self._engine.unfixed()
 
     def split(self) -> Sequence[Decision]:
-        return self._engine.domain_brancher.split()
+        return self._engine.split()
 
 
 class PrimalPort:

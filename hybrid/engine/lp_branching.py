@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from branching import Decision, Node
+from branching import Decision, Edge, InRange, InSet, Node
+from hybrid.engine.pieces import Advice, rival_of
+from hybrid.lp.columns import COMPOUND, INDICATOR, VALUE
 from hybrid.lp.pseudo_costs import Candidate, learn, rank, score
 from hybrid.lp.relaxation import Relaxation
 from relaxations.lp import Basis
@@ -24,12 +27,14 @@ _PROBE_ITERATIONS = 40
 _PROBE_SHARE = 0.5
 # Open nodes keep their parents' bases only while those fit in this much memory.
 _MOST_BASIS_BYTES = 200_000_000
+# Rounding up decides more than rounding down does, so it goes first from a fraction below a half.
+_LEAST_TO_ROUND_UP = 0.3
 
 
 class Trial(NamedTuple):
-    """What an open child will tell about its column, and the parent's basis for it to start from."""
+    """What an open child will tell about a column, if anything, and the parent's basis for it to start from."""
 
-    key: tuple[int, int, int]
+    key: tuple[int, int, int] | None
     way: int
     distance: float
     parent_objective: float
@@ -37,33 +42,68 @@ class Trial(NamedTuple):
 
 
 class FractionalBrancher:
-    """Splits on the fractional column whose two children promise the largest product of gains."""
+    """Finds the fractional column whose two children promise the largest product of gains.
+
+    Attributes:
+        advice: What `strongest` found at the current node.
+    """
 
     def __init__(self, engine: Engine, relaxation: Relaxation) -> None:
         self.engine, self.relaxation = engine, relaxation
         self.probe_effort = 0.0
         self.least_gain = 1e-6 / relaxation.lp.cost_scale
-        self._last_split: list[Trial] = []
+        self.advice: Advice | None = None
         self.trials: dict[Node, Trial] = {}
+        self._has_added = any(engine.model.integer[engine.model.user_variables :])
 
-    def split(self) -> Sequence[Decision] | None:
-        self._last_split = []
-        relaxation = self.relaxation
-        columns, lp = relaxation.columns, relaxation.lp
+    def undecided_added(self) -> list[int]:
+        """The variables that flattening added, and on which the LP would have a node split."""
+        if not self._has_added:
+            return []
+        found = {subject[0] for subject in self._subjects().values()}
+        if not found and (condition := self._broken_condition()):
+            found.add(condition[0])
+        return sorted(filter(self.engine.is_added, found))
+
+    def strongest(self, candidates: Sequence[int]) -> int | None:
+        self.advice = None
+        subjects = {
+            column: subject for column, subject in self._subjects().items() if _holds(candidates, subject[0])
+        }
+        if subjects:
+            ranked = rank(self.relaxation.columns, list(subjects), self.least_gain)
+            _, column, down, up, _ = self._choose(ranked)
+            self.advice = self._advise(column, *subjects[column], down, up)
+        elif (condition := self._broken_condition()) and _holds(candidates, condition[0]):
+            # Switching that row off keeps the LP's solution, and so leads to a solution soonest.
+            self.advice = Advice(condition[0], 1 - condition[1])
+        return None if self.advice is None else self.advice.variable
+
+    def _subjects(self) -> dict[int, tuple[int, int]]:
+        """For each fractional column, the variable that is split to cut it off, and the column's value of it."""
+        relaxation, contains = self.relaxation, self.engine.store.contains
+        columns, subjects = relaxation.columns, {}
         # A tiny fraction matters if rounding it gave no solution, as under a large big-M.
-        candidates = columns.fractional() or columns.fractional(1e-10)
-        if not candidates:
-            return None
-        _, column, down, up, _ = self._choose(rank(columns, candidates, self.least_gain))
-        value, key = lp.values[column], columns.key(column)
-        distances = value - math.floor(value), math.ceil(value) - value
-        up_first = down == math.inf or (up < math.inf and distances[1] < 0.7)
-        directions = [1, 0] if up_first else [0, 1]
-        has_room = len(self.trials) * (lp.row_count + lp.column_count) < _MOST_BASIS_BYTES
-        basis = lp.save_basis() if relaxation.keeps_cuts and has_room else None
-        self._last_split = [Trial(key, way, distances[way], lp.objective, basis) for way in directions]
-        decisions = relaxation.decisions(column, value)
-        return [decisions[way] for way in directions]
+        fractional = columns.fractional() or columns.fractional(1e-10)
+        for column, (kind, variable, value) in zip(
+            fractional, columns.table[fractional, :3].tolist(), strict=True
+        ):
+            if kind == COMPOUND and not contains(variable, value):
+                variable, value = relaxation.owner_of[variable].mirror(variable, value) or (variable, value)
+            subjects[column] = variable, value
+        return subjects
+
+    def _broken_condition(self) -> tuple[int, int] | None:
+        return self.relaxation.most_broken_condition() if self.engine.incumbent.values is None else None
+
+    def _advise(self, column: int, variable: int, value: int, down: float, up: float) -> Advice:
+        level, kind = self.relaxation.lp.values[column], self.relaxation.columns.key(column)[0]
+        up_first = down == math.inf or (up < math.inf and level - math.floor(level) > _LEAST_TO_ROUND_UP)
+        if kind == VALUE:
+            return Advice(variable, math.ceil(level) if up_first else math.floor(level))
+        if kind == INDICATOR:
+            return Advice(variable, value if up_first else None)
+        return Advice(variable, value if up_first else rival_of(self.engine, variable, value), value)
 
     def _choose(self, ranked: list[Candidate]) -> Candidate:
         """The best candidate, after probing the first few of those that have seldom been tried."""
@@ -93,10 +133,44 @@ class FractionalBrancher:
         return gains
 
     def expanded(self, children: Sequence[Node]) -> None:
-        """Note which children come from the last split, if they do."""
-        if len(children) == len(self._last_split):
-            self.trials.update(zip(children, self._last_split, strict=True))
-        self._last_split = []
+        """Note what each child of the node whose LP this is will show."""
+        self.advice = None
+        if children:
+            relaxation, lp = self.relaxation, self.relaxation.lp
+            has_room = len(self.trials) * (lp.row_count + lp.column_count) < _MOST_BASIS_BYTES
+            basis = lp.save_basis() if relaxation.keeps_cuts and has_room else None
+            for child in children:
+                self.trials[child] = Trial(*self._step(child.decision), lp.objective, basis)
+
+    def _step(self, decision: Decision | None) -> tuple[tuple[int, int, int] | None, int, float]:
+        """The column that a decision moves to an integer next to its value: its key, the way and the distance."""
+        relaxation = self.relaxation
+        column, target = self._target(decision)
+        step = target - relaxation.lp.values[column] if column >= 0 else math.inf
+        return (relaxation.columns.key(column), int(step > 0), abs(step)) if abs(step) < 1 else (None, 0, 0.0)
+
+    def _target(self, decision: Decision | None) -> tuple[int, float]:
+        engine, relaxation = self.engine, self.relaxation
+        if decision is None:
+            return -1, 0
+        if isinstance(decision, Edge):
+            variable = engine.model.constraints[decision.constraint].scope()[decision.first]
+            return engine.column_of(variable, decision.second), decision.used
+        variable = decision.variable
+        if not isinstance(decision, InRange) and relaxation.has_indicators(variable):
+            is_single = len(decision.values) == 1
+            column = relaxation.columns.find((INDICATOR, variable, decision.values[0])) if is_single else -1
+            return column, isinstance(decision, InSet)
+        column = relaxation.columns.find((VALUE, variable, 0))
+        if isinstance(decision, InRange):
+            low = -math.inf if decision.lower is None else decision.lower
+            high = math.inf if decision.upper is None else decision.upper
+            return column, min(max(engine.lp_value(variable) or 0.0, low), high)
+        if engine.size(variable) != 2:
+            return -1, 0
+        value = decision.values[0]
+        other = engine.minimum(variable) + engine.maximum(variable) - value
+        return column, value if isinstance(decision, InSet) else other
 
     def warm_up(self, node: Node) -> None:
         """After a jump across the tree, the parent's basis is far nearer than the last one."""
@@ -107,10 +181,16 @@ class FractionalBrancher:
     def observe(self, node: Node) -> None:
         """Learn from the node's first LP."""
         trial, relaxation = self.trials.pop(node, None), self.relaxation
-        if trial is not None:
+        if trial is not None and trial.key is not None:
             column = relaxation.columns.find(trial.key)
             if column >= 0 and trial.distance > 1e-6 and relaxation.bound > -math.inf:
                 reached = relaxation.lp.objective if relaxation.solved else self.engine.cutoff
                 learn(
                     relaxation.columns, column, trial.way, (reached - trial.parent_objective) / trial.distance
                 )
+
+
+def _holds(candidates: Sequence[int], variable: int) -> bool:
+    """Candidates come in increasing order, unless a user's order has rearranged them."""
+    place = bisect_left(candidates, variable)
+    return (place < len(candidates) and candidates[place] == variable) or variable in candidates

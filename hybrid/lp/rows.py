@@ -103,6 +103,10 @@ class ColumnOwner(ABC):
     def apply(self, decision: Edge) -> bool:
         """Narrow the store by one of its decisions. False on a wipe-out."""
 
+    def mirror(self, variable: int, value: int) -> tuple[int, int] | None:
+        """If `variable == value` shares a compound column with another variable and value, those. One names it."""
+        return None
+
     def stated(self, witness: Witness) -> Witness:
         """The witness of a row whose source it is, as the values that a certificate holds."""
         return witness

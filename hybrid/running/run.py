@@ -59,6 +59,7 @@ def run(
 def monitored_engine(monitor: Monitor, settings: Settings, top: TreeTop, poll: Callable[[], float]) -> Engine:
     """An engine that keeps the monitor's limits, and runs the user's heuristics."""
     controls, engine = monitor.controls, assemble_engine(monitor.flat, settings, monitor.incumbent, poll)
+    engine.own_variables = None if monitor.model is None else monitor.model.variables
     engine.watch_tree(top.expanded)
     engine.budget.stop_when(monitor.stops_now)
     if controls.node_limit is not None:

@@ -110,6 +110,10 @@ class TourLP(ColumnOwner):
         city = int(self.city_of[variable])
         return Edge(self.number, city, value, False), Edge(self.number, city, value, True)
 
+    def mirror(self, variable: int, value: int) -> tuple[int, int] | None:
+        is_edge = self.edges and 0 <= value < self.count
+        return (self.successors[value], self.city_of.item(variable)) if is_edge else None
+
     def apply(self, decision: Edge) -> bool:
         edges = self.relaxation.columns.compounds[self.number]
         name = self.successors[decision.first], decision.second
