@@ -251,9 +251,8 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
     if not strategy.single_tree or strategy.stop is not None:
         raise ModelError("solutions() needs a strategy that visits every leaf once, with no stop criterion")
     # Later changes to the model must not reach a search that is under way.
-    frozen = Model()
-    frozen.variables, frozen.constraints = list(model.variables), list(model.constraints)
-    objective = frozen.objective = model.objective
+    frozen = model._snapshot()
+    objective = frozen.objective
     flat = replace(flatten(model), objective=None)
     found = leaves(flat, Incumbent(flat, frozen.holds), strategy, int(seed))
     return (

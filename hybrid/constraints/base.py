@@ -45,6 +45,9 @@ class Global(Constraint):
         """The same constraint in comparisons and Boolean operators, where its expressions have values."""
         raise NotImplementedError
 
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        return [self.expressions], {}
+
     def compute(self, arguments: list[Any]) -> int:
         return int(bool(self.test([int(argument) for argument in arguments])))
 

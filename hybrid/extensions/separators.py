@@ -155,7 +155,9 @@ class FlatRowSource(FlatConstraint):
 
     def to_scip(self, translation: Translation) -> None:
         if isinstance(self.source, LazyConstraint):
-            raise ModelError(f"SCIP cannot be given the lazy constraint {type(self.source).__name__}")
+            raise ModelError(
+                f"the lazy constraint {type(self.source).__name__} has no list of rows for SCIP or a file"
+            )
 
     def code_signature(self) -> tuple[str, Any]:
         return type(self.source).__name__, self.scope()

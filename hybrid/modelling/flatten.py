@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from hybrid.modelling.model import Model
 
 
-class _EmptyDomain(Exception):
+class EmptyDomain(Exception):
     """Ends flattening, so that no constraint ever sees crossed bounds."""
 
 
@@ -46,13 +46,13 @@ def flatten(model: Model, *, deadline: float = math.inf, nearest: bool = False) 
     flat = flattener.flat
     try:
         if any(low > high for low, high in zip(flat.lower, flat.upper, strict=True)):
-            raise _EmptyDomain
+            raise EmptyDomain
         for constraint in model.constraints:
             flattener.require(constraint)
         if model.objective is not None:
             flat.objective = flattener.objective(model.objective, maximize=model.maximizing)
         flattener.punch_holes()
-    except _EmptyDomain:
+    except EmptyDomain:
         flat.constraints.clear()
         flat.values.clear()
         if model.objective is not None:
@@ -344,4 +344,4 @@ class Flattener:
         self.flat.lower[variable], self.flat.upper[variable] = (
             (1, 0) if self.flat.integer[variable] else (1.0, 0.0)
         )
-        raise _EmptyDomain
+        raise EmptyDomain

@@ -32,6 +32,7 @@ from hybrid.modelling.expressions.logic import Implication, as_constraint
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+    from hybrid.base.files import FilePath
     from hybrid.flat.model import Values
 
 Shape = int | Sequence[int]
@@ -58,6 +59,26 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model: {len(self.variables)} variables, {len(self.constraints)} constraints>"
+
+    def __str__(self) -> str:
+        """The objective, the constraints and the domains, one a line."""
+        from hybrid.modelling.printing import model_text
+
+        return model_text(self)
+
+    def write(self, path: FilePath, *, indicators: bool = False) -> None:
+        """Save the model as a mixed-integer program. The name ends in .lp or .mps, perhaps followed by .gz.
+
+        Args:
+            indicators: Write conditional rows as indicator constraints, which need no bounds and no big-M.
+                SCIP, Gurobi and CPLEX read those, and HiGHS does not.
+
+        Raises:
+            ModelError: A constraint has no linear form. The message names it, and no file is written.
+        """
+        from hybrid.modelling.writing import write
+
+        write(self, path, indicators=indicators)
 
     def int_var(
         self,
@@ -199,6 +220,12 @@ class Model:
     def _check_owner(self, expression: Expression) -> None:
         if expression.model is not None and expression.model is not self:
             raise ModelError(f"{expression!r} belongs to another model")
+
+    def _snapshot(self) -> Model:
+        """A model of the same variables and constraints, which later changes to this one do not reach."""
+        frozen = copy.copy(self)
+        frozen.variables, frozen.constraints = list(self.variables), list(self.constraints)
+        return frozen
 
     def holds(self, values: Values) -> bool:
         """Whether these values, one for each variable by `index`, are a solution.

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.base.errors import ModelError
+from hybrid.modelling.duals import Duals
 from hybrid.modelling.expressions import Expression, as_expression
 from hybrid.modelling.expressions.arguments import unlabelled
 from hybrid.modelling.expressions.core import is_array
@@ -146,10 +148,43 @@ class Result(Solution):
     interrupted: bool = False
     stats: Statistics = field(default_factory=Statistics)
     tree: Sequence[TreeNode] = ()
+    _solved: Model | None = None
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def dual(self, constraint: Any) -> Any:
+        """How fast the optimum of a linear program changes as a constraint's right side grows.
+
+        Pass the constraint that was added, or its name. A collection, or the name of one, gives an array.
+        """
+        return self._duals.dual(constraint)
+
+    def reduced_cost(self, variable: Any) -> Any:
+        """How fast the optimum of a linear program changes with the bound that a variable is at. Takes arrays too."""
+        return self._duals.reduced_cost(variable)
+
+    @property
+    def duals(self) -> NDArray[np.float64] | None:
+        """`dual`, in the order of `model.constraints`. None unless this is a linear program's optimum."""
+        try:
+            return self._duals.of_constraints.copy()
+        except ModelError:
+            return None
+
+    @property
+    def reduced_costs(self) -> NDArray[np.float64] | None:
+        """`reduced_cost`, by the variables' `index`. None unless this is a linear program's optimum."""
+        return None if self.duals is None else self._duals.reduced_costs.copy()
+
+    @cached_property
+    def _duals(self) -> Duals:
+        if self.status != Status.OPTIMAL or self.objective is None:
+            raise ModelError(f"only an optimum has dual values, and the status is {self.status}")
+        if self._solved is None:
+            raise ModelError("dual values need the model: pass it to resume")
+        return Duals(self._solved, self.objective)
 
     def tree_graph(self) -> networkx.DiGraph:
         """`tree` as a graph. Its nodes are positions in `tree`, with the fields of `TreeNode` as attributes.

@@ -1,12 +1,13 @@
-"""SCIP's model as a constraint sees it while adding itself. Nothing here loads SCIP."""
+"""SCIP's model, or an LP or MPS file's, as a constraint sees it while adding itself. Nothing here loads SCIP."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Protocol
 
 from hybrid.flat.forms import Form, Literal
-from hybrid.flat.model import FlatModel, LinearSum, Number, Primitive
+from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Number, Primitive
 from relaxations.arrays import Floats
 
 LazyRows = Callable[[Floats], list[tuple[list[int], int]]]
@@ -62,3 +63,46 @@ class Translation(Protocol):
 
     def check(self, constraint: Primitive) -> None:
         """Have SCIP branch until the constraint's evaluator is content. This is slow, but always applies."""
+
+
+class Translator(ABC):
+    """The part of a `Translation` that is the same wherever its rows go.
+
+    Attributes:
+        domains: The model's variables, followed by those that the translation adds.
+    """
+
+    def __init__(self, flat: FlatModel, poll: Callable[[], None]) -> None:
+        self.flat, self.poll = flat, poll
+        self.domains = FlatModel(list(flat.lower), list(flat.upper), list(flat.integer), flat.values)
+        self.encodings: dict[Primitive, Encoding] = {}
+
+    @abstractmethod
+    def indicators(self, variable: int) -> dict[int, int]: ...
+
+    @abstractmethod
+    def require(
+        self, form: Form, lower: Number = ..., upper: Number = ..., condition: Literal | None = None
+    ) -> None: ...
+
+    def new_variable(self, lower: Number = 0, upper: Number = 1, *, integer: bool = True) -> int:
+        return self.domains.add_variable(lower, upper, integer=integer)
+
+    def one_of(self, count: int) -> list[Literal]:
+        literals = [Literal(self.new_variable()) for _ in range(count)]
+        self.require(Form.total(literal.form() for literal in literals), 1, 1)
+        return literals
+
+    def is_small(self, variable: int) -> bool:
+        return (
+            variable in self.flat.values
+            or self.flat.upper[variable] - self.flat.lower[variable] < SMALL_DOMAIN
+        )
+
+    def domain(self, variable: int) -> Sequence[int]:
+        flat = self.flat
+        return flat.values.get(variable) or range(int(flat.lower[variable]), int(flat.upper[variable]) + 1)
+
+    def equals(self, variable: int, value: int) -> Form:
+        indicator = self.indicators(variable).get(value)
+        return Form() if indicator is None else Form({indicator: 1})

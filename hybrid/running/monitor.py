@@ -212,6 +212,7 @@ class Monitor:
             interrupted=self.interrupted,
             stats=stats,
             tree=tree,
+            _solved=None if self.model is None else self.model._snapshot(),
         )
         if self._log is not None:
             self._log.outcome(result)

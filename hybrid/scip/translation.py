@@ -9,10 +9,10 @@ from typing import Any
 import pyscipopt
 
 from hybrid.flat.forms import Form, Literal
-from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Number, Primitive
+from hybrid.flat.model import FlatModel, LinearSum, Number, Primitive
 from hybrid.kernel.linear.constraint import FlatLinear
 from hybrid.ports.constraint import constraints_of
-from hybrid.ports.translation import Encoding, LazyRows
+from hybrid.ports.translation import LazyRows, Translator
 from hybrid.scip.handlers import EvaluatorHandler, Faults, RowHandler
 from hybrid.scip.trust import LOOSE, row_unit
 
@@ -20,7 +20,7 @@ from hybrid.scip.trust import LOOSE, row_unit
 _LARGEST_BIG_M = 10**5
 
 
-class ScipModel:
+class ScipModel(Translator):
     """SCIP's model of a flat one. Primitives see it as a `Translation`.
 
     Columns are made on first use, so a variable that is only looked up has indicators and nothing else.
@@ -28,21 +28,16 @@ class ScipModel:
     Args:
         poll: Called often while building; it may raise.
         strict: Tighten SCIP's tolerances, and let our evaluators judge every integer constraint.
-
-    Attributes:
-        domains: The model's variables, followed by those that the translation adds.
     """
 
     def __init__(self, flat: FlatModel, poll: Callable[[], None], *, strict: bool = False) -> None:
-        self.flat, self.poll = flat, poll
-        self.domains = FlatModel(list(flat.lower), list(flat.upper), list(flat.integer), flat.values)
+        super().__init__(flat, poll)
         self.faults = Faults()
         self.scip = pyscipopt.Model()
         self.scip.hideOutput()
         self._columns: dict[int, Any] = {}
         self._indicators: dict[int, dict[int, int]] = {}
         self._checked: list[Primitive] = []
-        self.encodings: dict[Primitive, Encoding] = {}
         for number, constraint in enumerate(() if strict else constraints_of(flat)):
             if (encoding := constraint.scip_encoding(self, number)) is not None:
                 self.encodings[constraint] = encoding
@@ -62,24 +57,6 @@ class ScipModel:
 
     # What primitives use
 
-    def new_variable(self, lower: Number = 0, upper: Number = 1, *, integer: bool = True) -> int:
-        return self.domains.add_variable(lower, upper, integer=integer)
-
-    def one_of(self, count: int) -> list[Literal]:
-        literals = [Literal(self.new_variable()) for _ in range(count)]
-        self.require(Form.total(literal.form() for literal in literals), 1, 1)
-        return literals
-
-    def is_small(self, variable: int) -> bool:
-        return (
-            variable in self.flat.values
-            or self.flat.upper[variable] - self.flat.lower[variable] < SMALL_DOMAIN
-        )
-
-    def domain(self, variable: int) -> Sequence[int]:
-        flat = self.flat
-        return flat.values.get(variable) or range(int(flat.lower[variable]), int(flat.upper[variable]) + 1)
-
     def indicators(self, variable: int) -> dict[int, int]:
         if variable not in self._indicators:
             values = self.domain(variable)
@@ -90,10 +67,6 @@ class ScipModel:
             if variable in self._columns:
                 self._link(variable)
         return self._indicators[variable]
-
-    def equals(self, variable: int, value: int) -> Form:
-        indicator = self.indicators(variable).get(value)
-        return Form() if indicator is None else Form({indicator: 1})
 
     def require(
         self,

@@ -27,6 +27,7 @@ EXPRESSION_MEMBERS = {
 }
 # Shared between our own modules, and not described in the manual.
 INTERNAL = {
+    "_solved",
     "dive",
     "stated_model",
     "expand",

@@ -31,6 +31,9 @@ class Table(Global):
             check_labels("Table", rows.columns, expressions.axes[-1])
         self.rows = _integer_rows(unlabelled(rows), len(self.expressions))
 
+    def call_arguments(self) -> CallArguments:
+        return [self.expressions, self.rows], {}
+
     def test(self, values: list[int]) -> bool:
         return bool((self.rows == np.array(values, np.int64)).all(axis=1).any())
 

@@ -195,6 +195,10 @@ class Expression:
         """Its text, down to a depth."""
         return f"{type(self).__name__}({listing([(', ', operand) for operand in self.operands], depth)})"
 
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        """What `print(model)` shows in its brackets, by position and by keyword: operands, lists and constants."""
+        return self.operands, {}
+
     def __repr__(self) -> str:
         return self.describe(4)
 

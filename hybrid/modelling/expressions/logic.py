@@ -86,12 +86,13 @@ class Constraint(Expression):
 
 
 class Comparison(Constraint):
-    """`difference` compared with zero."""
+    """`difference` compared with zero. `right` is what was subtracted, and serves only for printing."""
 
-    __slots__ = ("difference", "symbol")
+    __slots__ = ("difference", "right", "symbol")
 
     def __init__(self, left: Expression, symbol: str, right: Expression) -> None:
         self.difference, self.symbol = Sum(((left, 1), (right, -1))), symbol
+        self.right = right
         super().__init__(self.difference.operands)
         if self.difference.continuous:
             if symbol in ("<", ">", "!="):

@@ -125,6 +125,13 @@ class Element(Function):
             )
         return position
 
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        if self.table is None:
+            entries = np.fromiter(self.operands[len(self.shape) :], object)
+        else:
+            entries = self.table if self.unit == 1 else self.table / self.unit.denominator
+        return [entries[: math.prod(self.shape)].reshape(self.shape), *self.indices], {}
+
     def describe(self, depth: int) -> str:
         return f"Element(array, {listing([(', ', index) for index in self.indices], depth)})"
 
