@@ -9,6 +9,7 @@ from hybrid.constraints.cumulative.constraint import Cumulative, NoOverlap
 from hybrid.constraints.custom.constraint import CustomConstraint
 from hybrid.constraints.custom.propagator import Domain
 from hybrid.constraints.inverse.constraint import Inverse
+from hybrid.constraints.regular.constraint import Regular
 from hybrid.constraints.routing.circuit.constraint import Circuit
 from hybrid.constraints.routing.time_windows.constraint import TimeWindows
 from hybrid.constraints.routing.vehicles.constraint import Routes
@@ -50,6 +51,7 @@ __all__ = [
     "Point",
     "Progress",
     "Quotient",
+    "Regular",
     "Remainder",
     "Result",
     "Routes",

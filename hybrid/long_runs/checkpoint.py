@@ -135,8 +135,10 @@ class Checkpoint:
                 return model_from_data(stored["model"])
             if _is_record_of(stored, passed, int):
                 return passed
-            # The stored model may have its numbers rounded to the nearest doubles, and its nodes go with it.
-            if _is_record_of(stored, passed := flatten(model, nearest=True), _as_decimal):
+            # An earlier release flattened and rounded in other ways, and the stored nodes go with its model.
+            if _is_record_of(stored, passed := flatten(model, original=True), int):
+                return passed
+            if _is_record_of(stored, passed := flatten(model, original=True, nearest=True), _as_decimal):
                 return passed
             raise self._error("the checkpoint is of another model than the one passed")
 

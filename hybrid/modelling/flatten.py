@@ -34,15 +34,19 @@ class EmptyDomain(Exception):
     """Ends flattening, so that no constraint ever sees crossed bounds."""
 
 
-def flatten(model: Model, *, deadline: float = math.inf, nearest: bool = False) -> FlatModel:
+def flatten(
+    model: Model, *, deadline: float = math.inf, original: bool = False, nearest: bool = False
+) -> FlatModel:
     """The model as primitives. If a domain turns out empty, its bounds cross and nothing else is kept.
 
     Every solution of the model is one of the result, or else a warning names the number that prevents it.
-    `nearest` gives that up and rounds to the nearest doubles, to recognise a stored model that was rounded so.
+
+    Two options serve to recognise a stored model. `original` gives the primitives that the first release gave.
+    `nearest` rounds to the nearest doubles, even if that loses solutions.
 
     Raises `Halt` once `time.monotonic()` passes the deadline.
     """
-    flattener = Flattener(model, deadline, nearest=nearest)
+    flattener = Flattener(model, deadline, original=original, nearest=nearest)
     flat = flattener.flat
     try:
         if any(low > high for low, high in zip(flat.lower, flat.upper, strict=True)):
@@ -80,8 +84,10 @@ class Flattener:
     correspond one to one, except for those that choose among continuous alternatives.
     """
 
-    def __init__(self, model: Model, deadline: float = math.inf, *, nearest: bool = False) -> None:
-        self.deadline, self.nearest = deadline, nearest
+    def __init__(
+        self, model: Model, deadline: float = math.inf, *, original: bool = False, nearest: bool = False
+    ) -> None:
+        self.deadline, self.original, self.nearest = deadline, original, nearest
         self.inexact: Exact | None = None
         """A number that had to be rounded in a way that may lose solutions."""
         self.flat = FlatModel(user_variables=len(model.variables))
@@ -292,6 +298,13 @@ class Flattener:
         """The values of a bounded integer variable."""
         flat = self.flat
         return flat.values.get(variable) or range(int(flat.lower[variable]), int(flat.upper[variable]) + 1)
+
+    def allows(self, variable: int, value: int) -> bool:
+        """Whether the value may still be in the integer variable's domain."""
+        if not self.flat.lower[variable] <= value <= self.flat.upper[variable]:
+            return False
+        values = self.flat.values.get(variable)
+        return values is None or values[bisect_left(values, value)] == value
 
     def restrict(self, variable: int, low: Value, high: Value) -> None:
         """Narrow a domain to these bounds, which may be infinite."""

@@ -23,6 +23,10 @@ OPPOSITE = {"<=": ">", ">": "<=", ">=": "<", "<": ">=", "==": "!=", "!=": "=="}
 _SIGNS = {"<=": (-1, 0), "<": (-1,), ">=": (0, 1), ">": (1,), "==": (0,), "!=": (-1, 1)}
 _NO_LIMITS = {(-math.inf, MACHINE_INFINITY), (-MACHINE_INFINITY, math.inf), (-MACHINE_INFINITY - 1, math.inf)}
 _ONE = np.ones(1, np.int64)
+_FEW_VALUES = 16
+"""A variable with more is likely an amount, for which a column for each value would only burden the LP."""
+
+_ONES = np.ones(_FEW_VALUES, np.int64)
 _LIMB = 10**6
 """Long decimals in a table are cut into digits of this base."""
 
@@ -266,6 +270,8 @@ def truth(flattener: Flattener, form: Form, symbol: str) -> Form:
             if (flattener.flat.lower[variable], flattener.flat.upper[variable]) == (0, 1):
                 on = _passes(form.constant + coefficient, symbol)
                 return Literal(variable, int(on)).form()
+            if not flattener.original and (test := _threshold(flattener, variable, form, symbol)):
+                return test
     elif form.lookups and (values := image(flattener, form)):
         first = min(values)
         table = np.zeros(max(values) - first + 1, np.int64)
@@ -278,6 +284,23 @@ def truth(flattener: Flattener, form: Form, symbol: str) -> Form:
         post(flattener, form, OPPOSITE[symbol], literal.negated())
         flattener.shared[key] = literal.form()
     return flattener.shared[key]
+
+
+def _threshold(flattener: Flattener, variable: int, form: Form, symbol: str) -> Form | None:
+    """The truth of a bound on a variable of few values, as a lookup. So `x > 0` is the same as `x != 0`.
+
+    It shares the LP's indicators with the tests `x == v`, where a Boolean of its own would be tied to the mean value.
+    """
+    low, high = int(flattener.flat.lower[variable]), int(flattener.flat.upper[variable])
+    if high - low >= _FEW_VALUES:
+        return None
+    slope = form.terms[variable]
+    passing = [_passes(form.constant + slope * value, symbol) for value in range(low, high + 1)]
+    below = passing.count(passing[0])
+    is_lower = 2 * below <= len(passing)
+    first, count = (low, below) if is_lower else (low + below, len(passing) - below)
+    inside = flattener.lookup(Lookup(variable, first, _ONES[:count]))
+    return inside if passing[first - low] else 1 - inside
 
 
 def at_least(flattener: Flattener, truths: Sequence[Form], count: int) -> Form:

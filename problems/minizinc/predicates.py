@@ -138,6 +138,14 @@ def _table(operands: Sequence[Operand], cells: Sequence[int]) -> Operand:
     return hybrid.Table(operands, np.array(cells, np.int64).reshape(-1, len(operands)))
 
 
+def _regular(
+    operands: Sequence[Operand], cells: Sequence[int], start: int, accepting: Sequence[int]
+) -> Operand:
+    if len(cells) % 3:
+        raise hybrid.ModelError(f"{len(cells)} values do not make transitions of three")
+    return hybrid.Regular(operands, zip(cells[::3], cells[1::3], cells[2::3], strict=True), start, accepting)
+
+
 def _cardinality(operands: Sequence[Operand], values: Sequence[int], counts: Sequence[Operand]) -> Operand:
     if len(values) != len(counts):
         raise hybrid.ModelError(f"it has {len(counts)} counts for {len(values)} values")
@@ -240,3 +248,4 @@ _define("fzn_disjunctive", "int[] int[]", partial(_scheduling, hybrid.NoOverlap)
 _define("dbs_circuit", "int[] $int", _circuit)
 _define("dbs_inverse", "int[] $int int[] $int", _inverse)
 _define("dbs_table", "int[] $int[]", _table)
+_define("dbs_regular", "int[] $int[] $int $int[]", _regular)

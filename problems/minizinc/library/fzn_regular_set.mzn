@@ -1,0 +1,5 @@
+include "dbs_regular.mzn";
+
+predicate fzn_regular_set(
+  array[int] of var int: x, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F
+) = dbs_regular(x, [part | q in 1..Q, s in S where d[q, s] > 0, part in [q, s, d[q, s]]], q0, [q | q in F]);
