@@ -32,6 +32,7 @@ _FOLDERS = {
     "latin": "HelgeS/lsencode/79d5e0cadc2cc19dd783296dbc9d50464b00af2d/PLS",
     "gap": "fontanf/generalizedassignmentsolver/1d25a76a950785d356f87dbcc1bfc37b90e1211f/data",
     "mip": "coin-or-tools/Data-miplib3/36c786b3274f75d9a0062471589813b92d3da91b",
+    "mip_recent": "h-g-s/mip-sanity-data/e3c2ab4c861dd568166ebd323239f256821ea818/mips",
 }
 _SETS = [*_FOLDERS, challenge.FOLDER]
 
@@ -45,7 +46,7 @@ def remote_path(folder: str, file: str) -> str:
 def _download(url: str, digest: str, target: Path) -> None:
     with urllib.request.urlopen(url, timeout=60) as response:
         content = response.read(_LARGEST_FILE)
-    if url.endswith(".gz"):
+    if url.endswith(".gz") and target.suffix != ".gz":
         content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_LARGEST_FILE)
     if hashlib.sha256(content).hexdigest() != digest:
         raise ValueError("its checksum is wrong")

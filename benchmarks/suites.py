@@ -102,7 +102,7 @@ def _everything(data: Path, _: Path) -> list[Instance]:
     tours = listed(data, "tsp", lambda name: _cities(name) <= MAX_CITIES)
     return tours + [
         each
-        for folder in ("atsp", "latin", "tsptw", "gap", "mip", "jobshop", "flexshop", "project")
+        for folder in ("atsp", "latin", "tsptw", "gap", "mip", "mip_recent", "jobshop", "flexshop", "project")
         for each in listed(data, folder)
     ]
 
@@ -170,6 +170,7 @@ SUITES = {
         "Projects of 120 jobs", _matching("project", "j120.*"), ("dbs", "cpsat", "cpsat8"), measure="quality"
     ),
     "miplib": Suite("MIPLIB 3", _matching("mip", r"[^/]*"), ("dbs", "scip", "highs")),
+    "mip-recent": Suite("Newer mixed-integer programs", _matching("mip_recent", ".*"), ("dbs", "highs")),
     "models": _own_models("reporting"),
     "models-tuning": _own_models("tuning"),
     "challenge": _challenge("reporting"),

@@ -186,6 +186,34 @@ class LinearProgram:
         self.shape += 1
         self.least = np.zeros(self.row_count)
 
+    def copy(self) -> LinearProgram:
+        """The same rows, bounds and basis, with costs scaled to at most 1."""
+        other, costs = LinearProgram(), np.asarray(self.costs)
+        other.poll = self.poll
+        nothing = np.zeros(0, np.int32)
+        other.add_rows(
+            np.array(self.row_lower),
+            np.array(self.row_upper),
+            np.zeros(self.row_count, np.int32),
+            nothing,
+            costs[:0],
+        )
+        entries = np.asarray(self.entry_row), np.asarray(self.entry_column), np.asarray(self.entry_value)
+        other.add_columns(costs / (np.abs(costs).max(initial=0) or 1), *entries)
+        for column in range(self.column_count):
+            other.set_bounds(column, self.lower[column], self.upper[column])
+        other._send_bounds()
+        if (basis := self.highs.getBasis()).valid:
+            other.highs.setBasis(basis)
+        return other
+
+    def set_costs(self, costs: Floats) -> None:
+        """The last basis stays feasible, so from now on HiGHS may choose the primal simplex method."""
+        np.asarray(self.costs)[:] = costs
+        columns = np.arange(self.column_count, dtype=np.int32)
+        _check(self.highs.changeColsCost(self.column_count, columns, costs * self.cost_scale))
+        self.set_option("simplex_strategy", 0)
+
     def set_bounds(self, column: int, lower: float, upper: float) -> int:
         """Only bounds that differ go to HiGHS, in one call before the next solve."""
         if lower != self.lower[column] or upper != self.upper[column]:

@@ -113,6 +113,8 @@ class Bounder:
         rounds, progress = (1, self.node_progress) if depth else (4, self.root_progress)
         if len(objectives) <= rounds:
             return False
-        cutoff = self.engine.cutoff
-        gap = cutoff - objectives[-1] if cutoff < math.inf else objectives[-1] - objectives[0]
+        gap, gained = self.engine.cutoff - objectives[-1], objectives[-1] - objectives[0]
+        # An incumbent that was found without the LP says little about the true gap.
+        if gap == math.inf or (self.relaxation.keeps_cuts and not depth):
+            gap = min(gap, gained)
         return abs(objectives[-1] - objectives[-1 - rounds]) <= progress * max(gap, 1e-9)

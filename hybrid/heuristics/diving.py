@@ -7,9 +7,11 @@ import math
 import numpy as np
 
 from branching import Decision
+from hybrid.heuristics.fixing import fix
 from hybrid.heuristics.subdomains import LPSolution
 from hybrid.lp.columns import COMPOUND, INDICATOR
 from hybrid.lp.pseudo_costs import rank
+from hybrid.lp.views import locks
 from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.primal import Primal, Sandbox
 from relaxations.arrays import Floats, Ints
@@ -94,7 +96,8 @@ class Diving(Heuristic):
         elif rule == "upwards":
             scores[:, 0] += 1
         elif rule == "locks":
-            scores += self._locks()[candidates]
+            primal.budget.spend(0.02 * lp.entry_count)
+            scores += locks(lp)[candidates]
         elif rule == "pseudo-costs":
             ranked = np.array(rank(self.relaxation.columns, candidates.tolist(), 0))
             gains = ranked[ranked[:, 1].argsort(), 2:4] + 1e-9
@@ -106,17 +109,6 @@ class Diving(Heuristic):
         decisions = self.relaxation.decisions(int(candidates[place]), float(values[place]))
         return decisions[way], decisions[1 - way]
 
-    def _locks(self) -> Floats:
-        """For each column, how many rows a step down may break, and how many a step up."""
-        lp = self.relaxation.lp
-        rows, positive = np.asarray(lp.entry_row), np.asarray(lp.entry_value) > 0
-        floored, capped = np.isfinite(lp.row_lower)[rows], np.isfinite(lp.row_upper)[rows]
-        sides = np.where(positive, floored, capped), np.where(positive, capped, floored)
-        self.primal.budget.spend(0.02 * lp.entry_count)
-        return np.stack(
-            [np.bincount(lp.entry_column, side, lp.column_count) for side in sides], axis=1, dtype=float
-        )
-
 
 def round_and_propagate(primal: Primal, solution: LPSolution) -> bool:
     """Fix the variables to the LP's values, the largest and surest first. Whether that gave a better solution."""
@@ -124,16 +116,6 @@ def round_and_propagate(primal: Primal, solution: LPSolution) -> bool:
     order = np.lexsort((np.abs(solution.levels - nearest), solution.levels < 1e-6, nearest == 0))
     order = order[~solution.is_indicator[order] | (solution.levels[order] > 1e-6)]
     wanted = np.where(solution.is_indicator, solution.values, nearest.clip(-(2**53), 2**53)).astype(np.int64)
-    primal.budget.spend(3 * len(order))
+    wishes = list(zip(solution.variables[order].tolist(), wanted[order].tolist(), strict=True))
     with primal.aside() as sandbox:
-        store = sandbox.store
-        for variable, value in zip(solution.variables[order].tolist(), wanted[order].tolist(), strict=True):
-            if store.is_fixed(variable):
-                continue
-            value = min(max(value, store.lower[variable]), store.upper[variable])
-            store.push()
-            if not (store.assign(variable, value) and store.propagate()):
-                store.pop_to(store.level - 1)
-                if not (store.remove(variable, value) and store.propagate()):
-                    return False
-        return primal.complete({})
+        return fix(sandbox.store, primal.budget, wishes, 0) is None and primal.complete({})

@@ -46,11 +46,13 @@ def _general_heuristics(engine: Engine) -> list[Heuristic]:
     # Loading these takes longer than solving a small model of that kind.
     from hybrid.heuristics.assignment import AssignmentSearch
     from hybrid.heuristics.decomposition import Decomposition
-    from hybrid.heuristics.greedy import Greedy
+    from hybrid.heuristics.fixing import FixAndPropagate
+    from hybrid.heuristics.jumping import Jumping
     from hybrid.heuristics.neighbourhoods import NeighbourhoodSearch
+    from hybrid.heuristics.pump import Pump
     from hybrid.running.restriction import RestrictedSearch
 
-    found: list[Heuristic] = [Greedy(primal)] if engine.lp_is_exact else []
+    found: list[Heuristic] = []
     is_linear = (
         engine.lp_is_exact and not engine.has_reals and relaxation is not None and not relaxation.owners
     )
@@ -58,6 +60,8 @@ def _general_heuristics(engine: Engine) -> list[Heuristic]:
         found.append(AssignmentSearch(primal, relaxation))
     if engine.lp_brancher is not None and (engine.lp_is_exact or engine.model.objective is not None):
         found.append(Diving(primal))
+    if relaxation is not None and engine.lp_is_exact and not (relaxation.owners or settings.nested):
+        found += [kind(primal, relaxation) for kind in (FixAndPropagate, Jumping, Pump)]
     if engine.model.objective is not None and not settings.nested:
         nest = partial(RestrictedSearch, engine, assemble_engine)
         if settings.decompose and relaxation is not None:

@@ -53,6 +53,18 @@ def test_files_are_unpacked_checked_and_retried(mirror, tmp_path, capsys):
     assert (data / "tsp" / "optima.csv").read_text().count("min,7,yes") == 3
 
 
+def test_a_file_that_is_kept_packed_is_not_unpacked(mirror, tmp_path):
+    url, served = mirror
+    packed, remote = gzip.compress(b"rows"), served / fetch.remote_path("mip_recent", "m.mps.gz")
+    remote.parent.mkdir(parents=True)
+    remote.write_bytes(packed)
+    manifest = tmp_path / "sources.csv"
+    digest = hashlib.sha256(packed).hexdigest()
+    manifest.write_text(f"folder,file,sense,optimum,proven,sha256\nmip_recent,m.mps.gz,min,7,yes,{digest}\n")
+    assert fetch.fetch(tmp_path / "data", url, ["mip_recent"], manifest) == 0
+    assert (tmp_path / "data" / "mip_recent" / "m.mps.gz").read_bytes() == packed
+
+
 def test_the_checksums_are_those_of_the_public_files(data):
     with fetch.MANIFEST.open() as stream:
         for source in csv.DictReader(stream):
