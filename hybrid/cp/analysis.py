@@ -138,7 +138,8 @@ class Analysis:
         if cause < 0:
             return history.explain_link(position, self._as_event(position, atom))
         propagator = self.store.propagators[cause]
-        return propagator.explain(self._as_event(position, atom), history.events[position].hint)
+        propagator.explain(self._as_event(position, atom), history.events[position].hint)
+        return 0
 
     def _resolve(self, position: int) -> int:
         self.flags[position] |= _RESOLVED
@@ -292,7 +293,7 @@ class Analysis:
 
     def _hint(self, cause: int, hint: int, atom: int) -> int:
         """What follows within one domain needs none."""
-        if cause < 0:
+        if cause < 0 or self.derivations is None:
             return 0
         propagator = self.store.propagators[cause]
         if propagator is self.store.nogoods:

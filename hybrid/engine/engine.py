@@ -21,7 +21,7 @@ from hybrid.engine.facades import DualPort, PrimalPort
 from hybrid.engine.log import ProofLog
 from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.engine.pieces import pieces_of
-from hybrid.engine.rays import along, improving_ray
+from hybrid.lp.rays import along, improving_ray
 from hybrid.engine.refutation import RootRefutation
 from hybrid.flat.model import FlatModel, Number, Values
 from hybrid.kernel.linear.propagator import AtMost, post_at_most

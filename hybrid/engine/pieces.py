@@ -1,4 +1,4 @@
-"""Groups a variable's values where the LP sees them only together: as ranges of a number, or as an edge and the rest."""
+"""Groups a variable's values where the LP sees them only together: as ranges, or as an edge and the rest."""
 
 from __future__ import annotations
 

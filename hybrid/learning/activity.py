@@ -31,7 +31,7 @@ class Activity(Chooser):
         self.saved, self.target = values.copy(), values.copy()
         order = np.argsort(-scores, kind="stable")
         self.heap, self.place = order, np.where(scores < 0, -1, np.argsort(order))
-        self.heap_size = np.count_nonzero(scores >= 0)
+        self.heap_size = int(np.count_nonzero(scores >= 0))
         self.last_atom = np.full(store.count, atoms.none(), np.int64)
         self.bumped_at = np.full(store.count, -1, np.int64)
         self.parked = np.zeros((store.count, 2), np.int64)
@@ -110,9 +110,9 @@ class Activity(Chooser):
         """From the top."""
         place, child = 0, 1
         while child < self.heap_size:
-            child += (
-                child + 1 < self.heap_size and self.score[self.heap[child + 1]] > self.score[self.heap[child]]
-            )
+            has_sibling = child + 1 < self.heap_size
+            if has_sibling and self.score[self.heap[child + 1]] > self.score[self.heap[child]]:
+                child += 1
             if self.score[self.heap[child]] <= self.score[variable]:
                 break
             self.heap[place] = self.heap[child]

@@ -35,7 +35,7 @@ class Learner(BoundingStep):
         self._size = sum(len(each.scope()) for each in constraints)
 
     def work_at_root(self) -> None:
-        primal, budget = self.primal, self.budget
+        budget = self.budget
         if self._domain_bound is None:
             # Before the first LP, which may take long.
             self._domain_bound = self.dual.root_bound

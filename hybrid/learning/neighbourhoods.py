@@ -50,14 +50,14 @@ class Neighbourhoods:
     def _by_position(self, pool: Ints, values: Ints, random: np.random.Generator) -> Floats:
         """Arrays are written row by row, so this frees a few runs of rows."""
         centres = random.integers(len(pool), size=random.integers(1, 4))
-        return np.abs(np.arange(len(pool))[:, None] - centres).min(axis=1).astype(float)
+        return np.asarray(np.abs(np.arange(len(pool))[:, None] - centres).min(axis=1), float)
 
     def _by_value(self, pool: Ints, values: Ints, random: np.random.Generator) -> Floats:
         """A few whole bins or machines, or a window of time."""
         _, ranks = np.unique(values[pool], return_inverse=True)
         if random.random() < 0.5:
             return random.random(len(pool))[ranks]
-        return np.abs(ranks - random.choice(ranks)).astype(float)
+        return np.asarray(np.abs(ranks - random.choice(ranks)), float)
 
     def _by_constraints(self, pool: Ints, values: Ints, random: np.random.Generator) -> Floats:
         """Spreads from a variable that is in use, over a random half of the constraints at each step."""
@@ -71,7 +71,7 @@ class Neighbourhoods:
             reached = variables[(is_reached & (random.random(link_count) < 0.5))[links]]
             distance[reached] = np.minimum(distance[reached], step)
         self.space.store.work += 60 * len(variables)
-        return np.minimum(distance[pool], 9)
+        return np.asarray(np.minimum(distance[pool], 9))
 
     @cached_property
     def _links(self) -> tuple[Ints, Ints, int]:

@@ -44,9 +44,8 @@ class ConflictSearch:
         self.core: list[int] = []
         self.firm_count = self.passed_over = 0
         self.is_refuted = False
-        self.decisions = self.conflicts = self.restarts = self.restarted_at = self.reductions = (
-            self.chooser_work
-        ) = 0
+        self.decisions = self.conflicts = self.chooser_work = 0
+        self.restarts = self.restarted_at = self.reductions = 0
         self.next_consultation, self.next_reduction = 2**62, _FIRST_REDUCTION
         self.restart_unit, self.luby_index, self.luby_length = 0, 1, 1
         self.recent_levels = self.usual_levels = 0.0
@@ -54,7 +53,7 @@ class ConflictSearch:
     def effort(self) -> float:
         """In units of about a microsecond."""
         store = self.store
-        return (
+        return float(
             0.06 * store.changes
             + 0.001 * (store.work + self.activity.work + self.chooser_work)
             + 0.05 * store.propagations

@@ -15,7 +15,7 @@ from branching import DBS, IterativeBroadening, Labelling
 from hybrid.base import files
 from hybrid.base.errors import ModelError
 from hybrid.base.files import FilePath
-from hybrid.engine.rays import improving_ray
+from hybrid.lp.rays import improving_ray
 from hybrid.flat.model import FlatModel, LinearSum, Number, Values
 from hybrid.modelling.flatten import flatten
 from hybrid.modelling.model import Model

@@ -10,7 +10,7 @@ from contextlib import suppress
 from branching import DBS, Halt
 from hybrid.engine.engine import Engine
 from hybrid.engine.polish import Polisher
-from hybrid.engine.rays import improving_ray
+from hybrid.lp.rays import improving_ray
 from hybrid.extensions.heuristics import UserHeuristic
 from hybrid.flat.model import FlatModel, Number, Values
 from hybrid.modelling.result import Result

@@ -135,7 +135,7 @@ class _Run:
 
     def has_ray(self) -> bool:
         """Whether SCIP's "unbounded" stands. On doubtful numbers, that takes a ray in exact arithmetic."""
-        from hybrid.engine.rays import improving_ray
+        from hybrid.lp.rays import improving_ray
 
         def seconds_left() -> float:
             self.poll()

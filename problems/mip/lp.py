@@ -204,7 +204,8 @@ class _Parser:
             raise self.text.error("SOS constraints belong in a section headed SOS", line)
         total, limits = self.comparison(line)
         if self.token.kind == "arrow":
-            if [*total.terms.values()] != [1] or total.constant or limits not in ([("=", 0)], [("=", 1)]):
+            is_switch = len(limits) == 1 and limits[0][0] == "=" and limits[0][1] in (0, 1)
+            if [*total.terms.values()] != [1] or total.constant or not is_switch:
                 raise self.text.error("an indicator constraint starts with a variable, then = 0 or = 1", line)
             self.take()
             [number] = total.terms

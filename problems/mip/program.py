@@ -205,7 +205,7 @@ def _add_set(model: hybrid.Model, ordered: OrderedSet, members: list[tuple[Colum
         passed = past[place] if place < len(past) else 0
         for sign, reach in ((1, max(column.upper, 0)), (-1, max(-column.lower, 0))):
             if reach > _LARGEST_REACH:
-                for outside in ([~reached] if place >= size else []) + past[place : place + 1]:
+                for outside in ([~past[place - size]] if place >= size else []) + past[place : place + 1]:
                     model.add(sign * variable <= 0, only_if=outside, name=name)
             elif reach:
                 model.add(sign * variable <= _plain(reach) * (reached - passed), name=name)

@@ -16,7 +16,7 @@ MAX_HORIZON = 10**10
 
 
 def is_whole(value: Any) -> bool:
-    return isinstance(value, Real) and abs(value) < 2**62 and value % 1 == 0
+    return isinstance(value, Real) and abs(float(value)) < 2**62 and value % 1 == 0
 
 
 def amount(value: Any, what: str) -> int:

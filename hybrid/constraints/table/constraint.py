@@ -31,7 +31,7 @@ class Table(Global):
             check_labels("Table", rows.columns, expressions.axes[-1])
         self.rows = _integer_rows(unlabelled(rows), len(self.expressions))
 
-    def call_arguments(self) -> CallArguments:
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
         return [self.expressions, self.rows], {}
 
     def test(self, values: list[int]) -> bool:

@@ -74,7 +74,7 @@ def _two_valued(store: Store, lookup: Lookup, sign: int) -> tuple[int, int, int]
         if store.size[variable] == 1:
             return atoms.none(), entry, entry
         return (atom, 0, entry) if entry > 0 else (atoms.negation(atom), entry, 0)
-    entries = {value: sign * lookup.at(value) for value in store.values(variable)}
+    entries = {value: sign * int(lookup.at(value)) for value in store.values(variable)}
     least, most = min(entries.values()), max(entries.values())
     dear = [value for value, entry in entries.items() if entry == most]
     cheap = [value for value, entry in entries.items() if entry == least]

@@ -211,7 +211,7 @@ class IntegerAtMost(AtMost):
         return True
 
     def explain(self, atom: int, hint: int) -> int:
-        """With the atom false the sum passes its limit. What it has to spare buys weaker premises, narrow terms first."""
+        """With the atom false the sum passes its limit. The excess buys weaker premises, narrow terms first."""
         history, count = self.history, self.terms.shape[0]
         limit = math.floor(max(min(self.limit, 4e18), -4e18))
         spare = -int(limit) - 1

@@ -116,7 +116,7 @@ class CompactTable(Propagator):
         return self.store.set_cell(self.alive + column, alive)
 
     def explain(self, atom: int, hint: int) -> int:
-        """Each row with the slot of the hint had lost another value. One that is named already serves, or the oldest."""
+        """Each row with the hint's slot had lost another value. One that is named already serves, or the oldest."""
         if hint < 0:
             return Propagator.explain(self, atom, hint)
         self.explanations += 1

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NoReturn
 
 from hybrid.base.errors import ModelError
-from hybrid.base.exact import Value, size_of
+from hybrid.base.exact import Value, exact, size_of
 from hybrid.flat.forms import MODEST_SCALE, Form, Literal, exact_bound
 from hybrid.flat.model import LinearSum, Number, Primitive
 from hybrid.kernel.linear.constraint import as_form
@@ -75,8 +75,8 @@ class Linearisation(Translator):
         goal = model.objective
         if None in self._linear or (goal is not None and linear_form(goal) is None):
             # Rows of one variable give bounds, which the rows for everything else may need.
-            for rows in filter(None, self._linear):
-                for row in rows:
+            for stated in filter(None, self._linear):
+                for row in stated:
                     if len(row.form.terms) == 1:
                         flattener.require(row.comparison)
         ends = [len(flat.constraints)]
@@ -181,7 +181,7 @@ class Linearisation(Translator):
             booleans = self.indicators(lookup.variable)
             for value, entry in enumerate(lookup.table.tolist(), lookup.first):
                 if entry and value in booleans:
-                    result.add_term(booleans[value], weight * exact_bound(entry))
+                    result.add_term(booleans[value], weight * exact(entry))
         return result
 
     # What primitives use

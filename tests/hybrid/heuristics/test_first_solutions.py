@@ -63,7 +63,7 @@ def test_two_of_them_need_no_lp(kind):
     random, model = np.random.default_rng(0), hybrid.Model()
     x = model.int_vars((30, 6), 0, 1)
     model.add(x.sum(axis=1) == 1)
-    for a, b in random.permutation([(a, b) for a in range(30) for b in range(a)])[:60]:
+    for a, b in random.permutation([(i, j) for i in range(30) for j in range(i)])[:60]:
         model.add(x[a] + x[b] <= 1)
     model.minimize((random.integers(1, 9, x.shape) * x).sum())
     engine = root(model)

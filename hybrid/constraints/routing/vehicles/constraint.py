@@ -11,7 +11,7 @@ from hybrid.constraints.base import Constraint, Global
 from hybrid.constraints.routing.arcs.numbers import arc_table
 from hybrid.constraints.routing.vehicles.fleet import MOST_STOPS, Fleet, whole_loads, whole_times
 from hybrid.constraints.routing.vehicles.primitive import FlatRoutes, routes_of
-from hybrid.modelling.expressions import Expression, as_expression
+from hybrid.modelling.expressions import All, Expression, as_expression
 from hybrid.modelling.expressions.arguments import (
     check_aligned,
     check_labels,
@@ -91,7 +91,7 @@ class Routes(Global):
         savings = (table[:, :1] + table[0]) - table
         trips = sum(table[0].tolist()) + sum(table[:, 0].tolist())
         saved = sum(Element(savings[stop], self.successors[stop]) for stop in range(1, self.fleet.count))
-        return as_expression(trips - saved) * unit
+        return as_expression((trips - saved) * unit)
 
     @property
     def count(self) -> Expression:
@@ -107,8 +107,8 @@ class Routes(Global):
                     f"the stops are numbered from 0 to {self.fleet.count - 1}, and {stop!r} is none"
                 )
         if tail or not head:
-            return self.successors[tail] == (head if tail else -1)
-        return as_expression(sum(successor == head for successor in self.successors[1:])) == 0
+            return All(self.successors[tail] == (head if tail else -1))
+        return All(as_expression(sum(successor == head for successor in self.successors[1:])) == 0)
 
     def read(self, solution: Solution) -> list[list[int]]:
         """The customers of each route in order. The routes are sorted by their first customers."""

@@ -79,7 +79,7 @@ class Fleet:
         records.expect(0 <= vehicles < count <= MOST_STOPS and capacity > 0, "the fleet is out of range")
         travel = [records.integers(row) for row in records.items(data["travel"])]
         earliest, latest = (records.integers(data[key]) for key in ("earliest", "latest"))
-        times = whole_times(count, *((travel, earliest, latest) if travel else (None,) * 3), None)
+        times = whole_times(count, travel, earliest, latest) if travel else whole_times(count)
         return cls(vehicles, *whole_loads(count, demands, capacity)[:2], *times[:3])
 
 
@@ -120,7 +120,7 @@ def whole_loads(count: int, demands: ArrayLike | None, capacity: Any) -> tuple[I
 
 
 def whole_times(
-    count: int, travel: ArrayLike | None, earliest: ArrayLike | None, latest: ArrayLike | None, service: Any
+    count: int, travel: ArrayLike | None = None, earliest: ArrayLike | None = None, latest: ArrayLike | None = None, service: Any = None
 ) -> tuple[Ints, Ints, Ints, int]:
     """Travel times with service, the windows, and the factor that made them whole."""
     if travel is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,7 +122,7 @@ class RouteLP(TourLP):
                 while route[-1] and len(route) <= self.count:
                     route.append(next((mate for mate in mates[route[-1]] if mate != route[-2]), 0))
                 for way in (route, route[::-1]):
-                    chosen = {self.successors[i]: j for i, j in zip(way[1:], way[2:], strict=False)}
+                    chosen = {self.successors[i]: j for i, j in pairwise(way[1:])}
                     if all(self.relaxation.store.contains(*pair) for pair in chosen.items()):
                         break
                 values |= chosen
