@@ -124,6 +124,9 @@ class Search:
         """Hand a subproblem to the strategy's solver: as the root of a tree of its own, or in one call."""
         solver = strategy.subproblem
         if isinstance(solver, Labelling):
+            refutes = getattr(self.space, "refutes", None)
+            if strategy.learning and solver == Labelling() and refutes is not None and refutes(node):
+                return
             self._trees.append(LabellingTree(self.space, node, solver))
         elif isinstance(solver, IterativeBroadening):
             self._trees.append(BroadeningTree(self.space, node, solver))

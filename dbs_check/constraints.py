@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -68,6 +68,27 @@ class Linear:
 
     def holds(self, values: Values) -> bool:
         return not self.violation(values)
+
+    def quick_test(self) -> Callable[[Values, Values], bool] | None:
+        """Whether it fails within given lower and upper bounds. None if it has lookups."""
+        condition, terms = self.condition, [term for term in self.total.terms if term[1]]
+
+        def fails(lower: Values, upper: Values) -> bool:
+            if condition is not None and not lower[condition[0]] == upper[condition[0]] == condition[1]:
+                return False
+            for sign, side in self._sides:
+                least, (low, high) = 0, (lower, upper) if sign > 0 else (upper, lower)
+                for x, c in terms:
+                    end = low[x] if c > 0 else high[x]
+                    if type(end) is float:
+                        break
+                    least += c * end
+                else:
+                    if sign * least > side:
+                        return True
+            return False
+
+        return None if self.total.lookups else fails
 
     def propagate(self, domains: Domains) -> None:
         for sign, side in self._sides:

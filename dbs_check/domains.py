@@ -29,7 +29,7 @@ class Domains:
     """
 
     def __init__(self, lower: list[Bound], upper: list[Bound], integer: list[bool]) -> None:
-        self.lower, self.upper, self.integer = list(lower), list(upper), integer
+        self.lower, self.upper, self.integer = list(lower), list(upper), list(integer)
         self.gaps: list[tuple[int, ...]] = [()] * len(lower)
         self.mates: dict[tuple[int, int], tuple[int, ...]] = {}
         self.changes = 0
@@ -44,6 +44,13 @@ class Domains:
 
     def variables(self, data: Any) -> list[int]:
         return [self.variable(entry) for entry in polled(items(data), self.poll)]
+
+    def add_integer(self) -> None:
+        """One more variable, without bounds."""
+        self.lower.append(-math.inf)
+        self.upper.append(math.inf)
+        self.integer.append(True)
+        self.gaps.append(())
 
     def is_fixed(self, variable: int) -> bool:
         return bool(self.lower[variable] == self.upper[variable])
@@ -87,6 +94,15 @@ class Domains:
         high = -_round_down(-high) if high < old_high and abs(high) < _LARGEST_BOUND else old_high
         if low > old_low or high < old_high:
             self._set(variable, max(low, old_low), min(high, old_high), self.gaps[variable])
+
+    def clip(self, variable: int, low: Bound, high: Bound) -> None:
+        """`narrow` for an integer variable and bounds that the file states, which need no rounding."""
+        old_low, old_high = self.lower[variable], self.upper[variable]
+        if low > old_high or high < old_low:
+            raise Empty
+        if low > old_low or high < old_high:
+            low, high = (low if low > old_low else old_low), (high if high < old_high else old_high)
+            self._set(variable, low, high, self.gaps[variable])
 
     def remove_range(self, variable: int, low: Bound, high: Bound) -> None:
         if low <= self.lower[variable] and high >= self.upper[variable]:

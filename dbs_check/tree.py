@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from dbs_check.circuit import Arcs, Circuit
@@ -21,6 +22,7 @@ from dbs_check.cuts import CUTS
 from dbs_check.domains import Empty
 from dbs_check.duals import Lagrangian, Multipliers
 from dbs_check.model import Allowance, Model
+from dbs_check.nogoods import OBJECTIVE, Nogoods
 from dbs_check.paths import exhaust
 from dbs_check.reading import Bound, Rejected, index, indices, integer, integers, items, require
 from dbs_check.repair import needs_repair, repaired
@@ -32,8 +34,6 @@ from dbs_check.windows import TimeWindows
 _RULES = RULES | ROUTE_RULES
 _MOST_ROUNDS = 100
 _MOST_REPAIRS = 3
-OBJECTIVE = -1
-"""In a list of constraints to propagate, this stands for the cutoff."""
 
 
 @dataclass(slots=True)
@@ -62,6 +62,8 @@ class Tree:
         self.by_edges: dict[int, Arcs] = {}
         self.node_count, self.met_unbounded = 1, False
         self._last_duals: tuple[int, Multipliers] | None = None
+        self._learners: dict[int, Nogoods] = {}
+        self._learner: Nogoods | None = None
         with self._closing():
             if model.is_empty:
                 raise Empty
@@ -166,7 +168,39 @@ class Tree:
         self.try_to_close()
         require(self.is_closed, "nothing shows that the node holds no better solution")
 
+    def learner(self, name: Any) -> None:
+        """Go up to the root. Until the next such step, numbers name the nogoods of this learner."""
+        self.up(0)
+        if integer(name) not in self._learners:
+            self._learners[name] = Nogoods(self.model, self.domains, self.cutoff, self._catch_up_aside)
+        self._learner = self._learners[name]
+        if not self.is_closed:
+            with self._closing():
+                self._learner.bound_total()
+
+    def nogood(self, number: Any, atoms: Any, hints: Any) -> None:
+        require(len(self.path) == 1, "nogoods are derived at the root")
+        if not self.is_closed:
+            self._nogoods().derive(number, atoms, hints)
+
+    def inequality(self, scale: Any, rows: Any, multipliers: Any, number: Any) -> None:
+        if self.path[0].bound < math.inf:
+            pairs = self._multipliers(rows, multipliers)
+            function = partial(Lagrangian, self.model, self.domains, integer(scale), pairs, self.by_edges)
+            self._nogoods().inequalities[integer(number)] = function
+
+    def facts(self, hints: Any) -> None:
+        if not self.is_closed:
+            with self._closing():
+                self._nogoods().follow(hints)
+                self.path[-1].bound = max(self.path[-1].bound, self._nogoods().bound())
+
     # Inferences
+
+    def _nogoods(self) -> Nogoods:
+        if self._learner is None:
+            raise Rejected("no learner has been named")
+        return self._learner
 
     def _multipliers(self, rows: Any, multipliers: Any) -> Multipliers:
         totals: Counter[int] = Counter()
@@ -191,8 +225,19 @@ class Tree:
                 self._apply_duals(*self._last_duals)
             if domains.changes == changes:
                 break
-        if domains.lower == domains.upper and not all(c.holds(domains.lower) for c in self.model.constraints):
+        values = domains.lower[: len(self.model.domains.lower)]
+        if values == domains.upper[: len(values)] and not all(
+            c.holds(values) for c in self.model.constraints
+        ):
             raise Empty
+
+    def _catch_up_aside(self) -> None:
+        """Within domains that are only supposed, and so say nothing of the node's bound."""
+        bound = self.path[-1].bound
+        try:
+            self._catch_up()
+        finally:
+            self.path[-1].bound = bound
 
     def _propagate(self, number: int) -> None:
         self.domains.poll()

@@ -16,13 +16,15 @@ from dbs_check.instances import Instance, InstanceFile
 from dbs_check.instances.instance import Match
 from dbs_check.instances.ray import fitted_ray
 from dbs_check.model import Model
+from dbs_check.nogoods import OBJECTIVE
 from dbs_check.rays import check_ray
 from dbs_check.reading import Bound, Exact, Rejected, fraction, items, records, require, simplest
-from dbs_check.tree import OBJECTIVE, Tree
+from dbs_check.tree import Tree
 
 FORMAT, VERSIONS = "dbs-certificate", (1, 2)
 NEARLY_FEASIBLE = "nearly feasible"
 STEPS = ("segment", "row", "up", "down", "propagate", "duals", "paths", "branch", "close")
+LEARNING_STEPS = ("learner", "nogood", "inequality", "facts")
 RELATIVE_GAP = Fraction(1, 10**6)
 """For an objective that is not an integer, optimal means this near, relative to the objective or to 0.01."""
 
@@ -176,8 +178,9 @@ class _Checker:
             cutoff = math.floor(cutoff)
         require(needed <= cutoff + model.integral, "the bound lies beyond the cutoff")
         self.tree = tree = Tree(model, cutoff, self.poll)
+        steps = STEPS + (LEARNING_STEPS if header["version"] >= 2 else ())
         while (step := items(self._next(lines, self.line + 1, "format"))) != ["end"]:
-            require(step[0] in STEPS, "the step is unknown")
+            require(step[0] in steps, "the step is unknown")
             self.rule = f"row {str(step[1])[:20]!a}" if step[0] == "row" else step[0]
             self.poll()
             getattr(tree, step[0])(*step[1:])

@@ -21,10 +21,10 @@ from hybrid.engine.facades import DualPort, PrimalPort
 from hybrid.engine.log import ProofLog
 from hybrid.engine.lp_branching import FractionalBrancher
 from hybrid.engine.pieces import pieces_of
-from hybrid.lp.rays import along, improving_ray
 from hybrid.engine.refutation import RootRefutation
 from hybrid.flat.model import FlatModel, Number, Values
 from hybrid.kernel.linear.propagator import AtMost, post_at_most
+from hybrid.lp.rays import along, improving_ray
 from hybrid.lp.relaxation import Relaxation
 from hybrid.ports.budget import Budget
 from hybrid.ports.constraint import constraints_of
@@ -419,6 +419,14 @@ class Engine(NodeDomains, ModelSpace):
             if shortfall >= 0 and (ray := improving_ray(self.model, values, self.budget.poll)):
                 self.offer(along(self.model, values, ray, shortfall + 1))
         return False
+
+    def refutes(self, node: Node) -> bool:
+        """Whether a bounding step settles the subproblem just entered, so that it needs no labelling."""
+        if self.is_aside or not any(step.refutes() for step in self.bounding_steps):
+            return False
+        if self.log is not None and not self.is_settled:
+            self.log.closed()
+        return True
 
     def candidates(self) -> Sequence[int]:
         unfixed = self.unfixed()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from branching import Decision, Node
 from hybrid.cp.store import Propagator
@@ -126,8 +126,21 @@ class DualPort:
     def limit_objective(self, cutoff: float) -> None:
         self._engine.limit_objective(cutoff)
 
-    def raise_bound(self, node: Node, bound: float) -> None:
-        self._refuse_if_certifying()
+    @property
+    def decisions(self) -> Sequence[Decision]:
+        return [node.decision for node in self._engine.path if node.decision is not None]
+
+    def last_duals(self, spare: float) -> object:
+        assert self._engine.proof is not None
+        return self._engine.proof.last_duals(spare)
+
+    def derive(self, steps: Sequence[list[Any]], core: int | None = None) -> None:
+        assert self._engine.proof is not None
+        self._engine.proof.derived(steps, core)
+
+    def raise_bound(self, node: Node, bound: float, reason: Reason | None = None) -> None:
+        if reason is None:
+            self._refuse_if_certifying()
         self._engine.raise_bound(node, bound)
 
     def close_root(self, reason: Reason | None = None) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from branching import Node
 from hybrid.ports.dual import Reason
@@ -33,6 +33,12 @@ class ProofLog(Protocol):
 
     def exhausted(self, reason: Reason) -> None:
         """A constraint's own search has found no solution at the root within the cutoff."""
+
+    def last_duals(self, spare: float) -> object:
+        """For an `inequality` among the steps that are given to `derived`."""
+
+    def derived(self, steps: Sequence[list[Any]], core: int | None) -> None:
+        """The learning search has these steps for the root, and perhaps a nogood that closes the current node."""
 
     def branched(self, node: Node, children: Sequence[Node]) -> None: ...
 

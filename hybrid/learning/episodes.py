@@ -27,7 +27,7 @@ class Episodes:
 
     def __init__(self, space: LearningSpace, primal: Primal) -> None:
         self.space, self.search, self.primal, self.budget = space, space.search, primal, primal.budget
-        self.lanes = open_lanes(space, primal.budget.random)
+        self.lanes = open_lanes(space, primal.budget.random, primal.settings.seed)
         self.best: Ints | None = None
         self.pending: Ints | None = None
         self._known, self._wanted = math.inf, math.inf
@@ -69,8 +69,6 @@ class Episodes:
             search.assume(assumptions)
             outcome = self._search(min(end - budget.effort, _STRETCH), 2**62)
             if outcome == SOLVED:
-                if self.primal.settings.enumerating:
-                    return False
                 self._offer(self.space.leaf())
             elif outcome != PAUSED:
                 return True

@@ -192,12 +192,12 @@ class Improving(Lane):
             self.arm.freed = min(max(self.arm.freed * (1.15 if ending.is_exhausted else 0.87), 1e-3), 0.9)
 
 
-def open_lanes(space: LearningSpace, random: np.random.Generator) -> list[Lane]:
+def open_lanes(space: LearningSpace, random: np.random.Generator, seed: int) -> list[Lane]:
     is_label = space.is_label.astype(bool)
     choosers: list[Chooser] = [Smallest(space.activity, space.is_decision.nonzero()[0])]
     if len(amounts := (space.is_decision & ~is_label).nonzero()[0]):
         choosers.insert(0, Earliest(space.activity, amounts))
-    lanes = [*_believing(space, random), Opening(choosers), Proving()]
+    lanes = [*_believing(space, random), Opening(choosers), Proving(seed % 4)]
     if space.objective >= 0:
         lanes.append(Leaping(space, choosers))
     if space.model.objective is not None:

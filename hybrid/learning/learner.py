@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from branching import Node
+from hybrid.cp.derivations import Derivations
 from hybrid.cp.history import EndlessPropagation
+from hybrid.learning.assumptions import assumptions_for
 from hybrid.learning.episodes import Episodes
 from hybrid.learning.lp_reasons import LpReasons
 from hybrid.learning.mirror import mirror
 from hybrid.learning.space import LearningSpace, fits_atoms
 from hybrid.ports.constraint import constraints_of
-from hybrid.ports.dual import BoundingStep, Dual
+from hybrid.ports.dual import DERIVED, BoundingStep, Dual
 
 _POSTING_EFFORT = 15
 """For each constraint."""
 _LEAST_TURN = 5_000
+_LONGEST_RUN = 500_000
+"""Then the tree hears of the root's new bounds."""
+_MOST_UNWRITTEN = 2**24
+"""Numbers of derivations held in memory. More lets more of them go unwritten."""
+_MOST_SHARED_ATOMS, _MOST_SHARED_LEVELS = 12, 4
 
 
 class Learner(BoundingStep):
@@ -31,6 +40,8 @@ class Learner(BoundingStep):
         self._credit = self._tree_effort = 0.0
         self._domain_bound: float | None = None
         self._lp_bound: float | None = None
+        self._received: list[list[int]] = []
+        self._shared_at = 0
         constraints = constraints_of(self.primal.model)
         self._size = sum(len(each.scope()) for each in constraints)
 
@@ -41,9 +52,7 @@ class Learner(BoundingStep):
             self._domain_bound = self.dual.root_bound
             self._credit = self._first_turn()
         else:
-            self._lp_bound = self.dual.root_bound if self._lp_bound is None else self._lp_bound
-            self._credit += self.share * self._fair_share() * (budget.tree_effort - self._tree_effort)
-            self._tree_effort = budget.tree_effort
+            self._earn()
         if self.share and self._credit >= _LEAST_TURN:
             before = budget.effort
             try:
@@ -51,8 +60,16 @@ class Learner(BoundingStep):
             except EndlessPropagation:
                 self._give_up()
             finally:
-                self._credit -= budget.effort - before
-                budget.set_aside(budget.effort - before)
+                self._charge(budget.effort - before)
+
+    def _earn(self) -> None:
+        self._lp_bound = self.dual.root_bound if self._lp_bound is None else self._lp_bound
+        self._credit += self.share * self._fair_share() * (self.budget.tree_effort - self._tree_effort)
+        self._tree_effort = self.budget.tree_effort
+
+    def _charge(self, effort: float) -> None:
+        self._credit -= effort
+        self.budget.set_aside(effort)
 
     def _first_turn(self) -> float:
         return 0.0 if self.primal.lp_is_exact else 50_000 + 10 * self._size
@@ -77,27 +94,72 @@ class Learner(BoundingStep):
         episodes = self.episodes or self._build()
         if episodes is None:
             return
-        space, search = episodes.space, episodes.search
-        search.back_to(0)
-        if not mirror(dual.store, space.store, space.count):
-            return dual.close_root()
-        if (
-            self.lp_reasons is None
-            and self.primal.relaxation is not None
-            and self.primal.relaxation.lp.solves
-        ):
-            search.consult = self.lp_reasons = LpReasons(space, dual, self.primal.relaxation)
-            search.next_consultation = 0
-        episodes.run(effort)
-        if not self.primal.is_settled:
+        space, search, relaxation = episodes.space, episodes.search, self.primal.relaxation
+        if not space.adopt(dual.store):
+            return self._close_root(space)
+        if self.lp_reasons is None and relaxation is not None and relaxation.lp.solves:
+            self.lp_reasons, search.next_consultation = LpReasons(space, dual, relaxation), 0
+        search.consult = self.lp_reasons
+        for nogood in self._received:
+            space.receive(nogood)
+        self._received.clear()
+        end = self.budget.effort + effort
+        while True:
+            episodes.run(min(end - self.budget.effort, _LONGEST_RUN))
+            if self.primal.is_settled:
+                return
             self._report(space)
+            is_stopped = self.budget.nodes_left <= 0 or self.budget.stops_now()
+            if self.primal.is_settled or is_stopped or self.budget.effort >= end:
+                return
+
+    def refutes(self) -> bool:
+        """A subproblem is searched under its decisions as assumptions, on the learner's own credit.
+
+        What is learned holds everywhere, so a subproblem that fails for the same reason is closed at once.
+        """
+        episodes, budget = self.episodes, self.budget
+        self._earn()
+        if episodes is None or self._credit < 0:
+            return False
+        space, search, before = episodes.space, episodes.search, budget.effort
+        # The LP belongs to the tree, which is not at its root.
+        search.consult = None
+        search.back_to(0)
+        try:
+            assumptions = assumptions_for(self.dual.decisions, space.store)
+            is_refuted = episodes.solve_under(assumptions, max(self._credit, _LEAST_TURN))
+        except EndlessPropagation:
+            self._give_up()
+            return False
+        finally:
+            self._charge(budget.effort - before)
+        if is_refuted and space.derivations is not None and not self.primal.is_settled:
+            core = [] if search.is_refuted else [search.analysis.source]
+            self.dual.derive(space.derivations.take(core), -2 - core[0] if core else None)
+        return is_refuted
+
+    def short_nogoods(self) -> list[list[int]]:
+        """Those learned or used since the last call, for another engine on the same model."""
+        if self.episodes is None or self.primal.settings.certifying:
+            return []
+        search = self.episodes.search
+        since, self._shared_at = self._shared_at, search.conflicts + 1
+        return search.store.nogoods.listed(_MOST_SHARED_ATOMS, _MOST_SHARED_LEVELS, since)  # type: ignore[no-any-return]
+
+    def receive(self, nogoods: Iterable[list[int]]) -> None:
+        """They must hold within this engine's cutoff."""
+        if self.episodes is not None:
+            self._received += nogoods
 
     def _build(self) -> Episodes | None:
-        if fits_atoms(self.dual.store):
-            space = LearningSpace(self.primal.model, self.dual.store, self.budget.poll)
+        dual, settings = self.dual, self.primal.settings
+        if fits_atoms(dual.store):
+            derivations = Derivations() if settings.certifying else None
+            space = LearningSpace(self.primal.model, dual.store, self.budget.poll, derivations)
             self.budget.spend(_POSTING_EFFORT * len(self.primal.model.constraints))
             if not space.search.settle_root():
-                self.dual.close_root()
+                self._close_root(space)
             elif space.store.is_fully_explained:
                 self.episodes = Episodes(space, self.primal)
         if self.episodes is None:
@@ -109,9 +171,23 @@ class Learner(BoundingStep):
         dual = self.dual
         space.cut_off(self.primal.cutoff)
         space.search.back_to(0)
-        if not (
-            space.search.settle_root() and mirror(space.store, dual.store, space.count) and dual.propagate()
-        ):
-            return dual.close_root()
+        if not space.search.settle_root():
+            return self._close_root(space)
+        self._write_facts(space)
+        if not (mirror(space.store, dual.store, space.count) and dual.propagate()):
+            return dual.close_root(DERIVED)
         if space.objective >= 0:
-            dual.raise_bound(Node(), space.objective_range[0])
+            dual.raise_bound(Node(), space.objective_range[0], DERIVED)
+
+    def _close_root(self, space: LearningSpace) -> None:
+        self._write_facts(space)
+        self.dual.close_root(DERIVED)
+
+    def _write_facts(self, space: LearningSpace) -> None:
+        """Only the nogoods on which they rest go with them, until memory is short."""
+        derivations = space.derivations
+        if derivations is not None:
+            is_full = derivations.length > _MOST_UNWRITTEN
+            self.dual.derive(derivations.take(space.store.nogoods.sources() if is_full else ()))
+            if is_full:
+                derivations.drop()

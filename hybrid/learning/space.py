@@ -10,16 +10,20 @@ import numpy as np
 from hybrid.cp import atoms
 from hybrid.cp.analysis import Analysis
 from hybrid.cp.derivations import OBJECTIVE, Derivations
+from hybrid.cp.history import DECISION
 from hybrid.cp.nogoods import Nogoods
 from hybrid.cp.precedences import Precedences
 from hybrid.cp.store import Store
 from hybrid.flat.model import FlatModel, LinearSum
 from hybrid.kernel.linear.propagator import AtMost, post_at_most, post_row
 from hybrid.learning.activity import Activity
+from hybrid.learning.mirror import mirror
 from hybrid.learning.search import ConflictSearch
 from hybrid.ports.constraint import constraints_of
 from relaxations.arrays import Flags, Ints
 
+_RECEIVED_LEVELS = 5
+"""Received nogoods stay while they are used, and are not passed on again."""
 _MOST_VALUES_OF_A_LABEL = 8
 """A variable with so few values is tried value by value, whatever it stands for."""
 
@@ -93,6 +97,17 @@ class LearningSpace:
         for lookup in costs.lookups:
             values[lookup.variable] = min(self.store.values(lookup.variable), key=lookup.at)
         return values
+
+    def adopt(self, root: Store) -> bool:
+        """Narrow the root to the tree's domains, for which the tree has given the reasons. False on a wipe-out."""
+        self.search.back_to(0)
+        self.store.cause = DECISION
+        return mirror(root, self.store, self.count)
+
+    def receive(self, nogood: list[int]) -> None:
+        """At the root: a nogood of another space, which may have had an objective variable where this has none."""
+        if all(atoms.variable_of(atom) < self.store.count for atom in nogood):
+            self.store.nogoods.add(nogood, OBJECTIVE, _RECEIVED_LEVELS)
 
     def cut_off(self, cutoff: float) -> None:
         """From now on, nogoods need hold only for the solutions within this cutoff."""

@@ -11,6 +11,7 @@ import math
 import queue
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import suppress
@@ -31,6 +32,8 @@ from hybrid.long_runs.worker import Report, Task
 _TICK_SECONDS = 0.05
 _GRACE_SECONDS = 0.3
 _MOST_LOSSES = 5
+_MOST_NOGOODS = 5000
+"""A task carries the latest so many."""
 
 
 @dataclass(eq=False)
@@ -42,6 +45,7 @@ class _Seat:
     reports: int = 0
     objective: Number = math.inf
     tasks: dict[Future[Report], Task] = field(default_factory=dict)
+    nogoods: deque[list[int]] = field(default_factory=lambda: deque(maxlen=_MOST_NOGOODS))
 
     @property
     def is_ready(self) -> bool:
@@ -169,8 +173,10 @@ class Coordinator:
             objective=incumbent.objective,
             solution=incumbent.values if incumbent.objective < seat.objective else None,
             seconds_left=self.monitor.deadline - time.monotonic(),
+            nogoods=list(seat.nogoods),
             **share,
         )
+        seat.nogoods.clear()
         seat.objective = incumbent.objective
         try:
             future = self.pool.submit(seat.name, task)
@@ -220,6 +226,9 @@ class Coordinator:
         trusted = math.inf if report.cutoff >= monitor.incumbent.cutoff else report.cutoff
         self.keeper.add_segment(report.steps)
         del seat.tasks[future]
+        for other in self._seats.values():
+            if other is not seat and trusted == math.inf:
+                other.nogoods.extend(report.nogoods)
         self.backlog.extend(report.bundles)
         state.unproved_bound = min(state.unproved_bound, report.unproved_bound, trusted)
         state.is_settled |= report.is_settled

@@ -19,6 +19,7 @@ from hybrid.base.errors import ModelError
 from hybrid.engine.engine import Engine
 from hybrid.extensions.heuristics import Proposer, UserHeuristic
 from hybrid.flat.model import FlatModel, Number
+from hybrid.learning.learner import Learner
 from hybrid.long_runs.backlog import Bundle, bundled
 from hybrid.long_runs.packing import pack, unpack
 from hybrid.long_runs.state import Work
@@ -75,6 +76,7 @@ class Task:
         solution: The incumbent, unless this worker has been sent it before.
         seconds_left: Until the run's time limit.
         gone: The numbers of its own bundles that have gone to other workers.
+        nogoods: Those that other workers have learned since its last task.
         room: By how many nodes the frontier may grow before the search turns depth-first.
     """
 
@@ -88,6 +90,7 @@ class Task:
     node_limit: float = math.inf
     room: int = 0
     bundle_size: int = 1
+    nogoods: Sequence[list[int]] = ()
 
 
 @dataclass(kw_only=True)
@@ -103,6 +106,7 @@ class Report:
         unproved_bound: The least bound of the nodes that were closed without a proof.
         started: How many of the task's own nodes were reached.
         visited: The nodes entered, packed, where the run has an `on_node`.
+        nogoods: Short ones, for the other workers.
         steps: Its segment of the certificate, where the run has one.
     """
 
@@ -120,6 +124,7 @@ class Report:
     seconds: float = 0.0
     visited: bytes | None = None
     steps: bytes = b""
+    nogoods: Sequence[list[int]] = ()
 
 
 class Worker:
@@ -145,8 +150,12 @@ class Worker:
         report = Report(number=next(self._numbers), bundles=list(task.bundles))
         with suppress(Halt):
             engine = self.engine or self._prepare(task.worker)
+            learner = next((step for step in engine.bounding_steps if isinstance(step, Learner)), None)
+            if learner is not None:
+                learner.receive(task.nogoods)
             if task.bundles:
                 self._search(engine, task, report)
+            report.nogoods = () if learner is None else learner.short_nogoods()
             report.is_settled = engine.is_settled
             report.root_bound = settled_bound(engine) if engine.is_settled else engine.root_bound
             report.unproved_bound = min(report.unproved_bound, engine.unsettled_bound)
@@ -205,6 +214,8 @@ class Worker:
                 # Each worker would learn for itself which heuristics are in vain, so only half of them try.
                 if self.incumbent.objective >= objective and task.worker % 2 == 0:
                     engine.run_heuristics()
+                if not is_over:
+                    engine.refresh_root_if_due()
 
         left, queued = [] if engine.is_settled else search.open_nodes(), set(queue)
         report.bundles = []

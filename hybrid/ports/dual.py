@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
 
-from branching import Node
+from branching import Decision, Node
 from hybrid.cp.store import Propagator, Store
 from hybrid.ports.primal import Primal
 
@@ -17,10 +18,15 @@ class Reason(NamedTuple):
     constraint: int
 
 
+DERIVED = Reason("facts", -1)
+"""The claim follows from the steps that were last given to `Dual.derive`."""
+
+
 class Dual(Protocol):
     """Every claim speaks of the solutions within the cutoff.
 
-    While a certificate is written, a claim without a `Reason` is an error, and only propagators may narrow.
+    While a certificate is written, a claim without a `Reason` is an error, and only propagators and
+    derived facts may narrow.
 
     Attributes:
         store: The domains of the node where the search stands. What leaves them is lost to all below that node.
@@ -37,6 +43,10 @@ class Dual(Protocol):
     def root_bound(self) -> float:
         """No solution has a lower objective."""
 
+    @property
+    def decisions(self) -> Sequence[Decision]:
+        """Those that lead from the root to the node where the search stands."""
+
     def return_to_root(self) -> None:
         """Have the search stand at the root, ready for it to be narrowed."""
 
@@ -46,7 +56,13 @@ class Dual(Protocol):
     def limit_objective(self, cutoff: float) -> None:
         """Have `limit` enforce another cutoff, until the next `propagate`. Only while aside may it be lower."""
 
-    def raise_bound(self, node: Node, bound: float) -> None:
+    def last_duals(self, spare: float) -> object:
+        """The LP's last solve as a certificate can hold it, with its bound weaker by at most `spare`."""
+
+    def derive(self, steps: Sequence[list[Any]], core: int | None = None) -> None:
+        """Write steps of `Derivations.take`. `core` is a nogood among them that refutes the current node."""
+
+    def raise_bound(self, node: Node, bound: float, reason: Reason | None = None) -> None:
         """A new `Node()` stands for the root."""
 
     def close_root(self, reason: Reason | None = None) -> None:
@@ -59,6 +75,10 @@ class BoundingStep(ABC):
     @abstractmethod
     def work_at_root(self) -> None:
         """Called before the first LP and between slices. It may return to the root, and narrow or close it."""
+
+    def refutes(self) -> bool:
+        """Whether the subproblem where the search stands holds no solution within the cutoff. It may offer some."""
+        return False
 
     def tighten(self, node: Node) -> bool:
         """After propagation and before the LP: raise the node's bound and narrow it. False closes the node.

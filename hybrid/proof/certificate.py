@@ -15,8 +15,8 @@ from branching import DBS, IterativeBroadening, Labelling
 from hybrid.base import files
 from hybrid.base.errors import ModelError
 from hybrid.base.files import FilePath
-from hybrid.lp.rays import improving_ray
 from hybrid.flat.model import FlatModel, LinearSum, Number, Values
+from hybrid.lp.rays import improving_ray
 from hybrid.modelling.flatten import flatten
 from hybrid.modelling.model import Model
 from hybrid.ports.constraint import constraints_of

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from branching import Node
-from hybrid.ports.dual import Reason
+from hybrid.ports.dual import DERIVED, Reason
 from hybrid.proof.duals import Snapshot
 from hybrid.proof.segment import Duals, Segment, decision_data, line
 
@@ -83,6 +83,8 @@ class Logger:
     def exhausted(self, reason: Reason) -> None:
         """The checker repeats the search, and the root's duals keep that small."""
         engine, duals = self.engine, Duals(1, [], [])
+        if reason == DERIVED:
+            return self.closed()
         engine.refresh_root()
         if engine.is_settled:
             return
@@ -93,6 +95,26 @@ class Logger:
         self._follow([])
         self._infer(duals._replace(reason=reason))
         self.closed()
+
+    def last_duals(self, spare: float) -> Duals:
+        assert self.engine.relaxation is not None
+        return Snapshot(self.engine.relaxation).rounded(spare)
+
+    def derived(self, steps: Sequence[list[Any]], core: int | None) -> None:
+        """These are not repeated: an engine's segments are kept in their order, and none after one is lost.
+
+        Its seed names the learner, since no two engines that run together have the same.
+        """
+        if not steps and core is None:
+            return
+        self._follow([])
+        self._write(line(["learner", self.engine.settings.seed]))
+        for step in steps:
+            is_inequality = step[0] == "inequality"
+            self._write(step[2]._replace(reason=Reason(*step[:2])) if is_inequality else line(step))
+        if core is not None:
+            self._follow(self.engine.path)
+            self._write(line(["facts", [core]]))
 
     def branched(self, node: Node, children: Sequence[Node]) -> None:
         path = self.engine.path

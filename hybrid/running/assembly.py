@@ -34,7 +34,7 @@ def _learns(engine: Engine) -> bool:
     """Where owners have all the columns of an exact LP, as on a plain tour, propagation has nothing to add."""
     settings, relaxation = engine.settings, engine.relaxation
     is_owned = relaxation is not None and relaxation.is_all_owned and engine.lp_is_exact
-    is_wanted = settings.learning and settings.heuristics and not settings.certifying
+    is_wanted = settings.learning and settings.heuristics
     return is_wanted and not (engine.store.empty or engine.has_reals or is_owned)
 
 

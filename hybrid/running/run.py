@@ -10,9 +10,9 @@ from contextlib import suppress
 from branching import DBS, Halt
 from hybrid.engine.engine import Engine
 from hybrid.engine.polish import Polisher
-from hybrid.lp.rays import improving_ray
 from hybrid.extensions.heuristics import UserHeuristic
 from hybrid.flat.model import FlatModel, Number, Values
+from hybrid.lp.rays import improving_ray
 from hybrid.modelling.result import Result
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings

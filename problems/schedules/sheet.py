@@ -13,9 +13,9 @@ from problems.formats import ReadOptions
 from problems.schedules import limits
 from problems.schedules.lines import check_file
 from problems.schedules.shop import FlexibleShop, JobShop, Machine, Shop, ShopPresentation
-from problems.text import Text
 from problems.sheets.cells import Record, is_number, read_numbers, records
 from problems.sheets.sheet import TITLE_ROWS, heading
+from problems.text import Text
 
 PRESENTATION = ShopPresentation
 

@@ -120,7 +120,11 @@ def whole_loads(count: int, demands: ArrayLike | None, capacity: Any) -> tuple[I
 
 
 def whole_times(
-    count: int, travel: ArrayLike | None = None, earliest: ArrayLike | None = None, latest: ArrayLike | None = None, service: Any = None
+    count: int,
+    travel: ArrayLike | None = None,
+    earliest: ArrayLike | None = None,
+    latest: ArrayLike | None = None,
+    service: Any = None,
 ) -> tuple[Ints, Ints, Ints, int]:
     """Travel times with service, the windows, and the factor that made them whole."""
     if travel is None:
