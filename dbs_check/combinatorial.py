@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable
-from itertools import accumulate
 from typing import Any
 
 from dbs_check.constraints import Values, read_terms
@@ -134,51 +132,3 @@ class Table:
             rows = [row for row in rows if row[x] in possible]
         for x in self.variables:
             domains.keep(x, {row[x] for row in rows})
-
-
-class Cumulative:
-    """At no time do the running tasks demand more than the capacity. Only starts may be negative."""
-
-    def __init__(self, data: Any, domains: Domains) -> None:
-        columns = [domains.variables(data[key]) for key in ("starts", "durations", "demands")]
-        self.tasks = list(zip(*columns, strict=True))
-        self.capacity = domains.variable(data["capacity"])
-        self.amounts = [*columns[1], *columns[2], self.capacity]
-
-    def holds(self, values: Values) -> bool:
-        runs = [
-            (values[start], values[start] + values[length], values[use]) for start, length, use in self.tasks
-        ]
-        fits = all(load <= values[self.capacity] for _, _, load in _profile(runs))
-        return fits and all(values[x] >= 0 for x in self.amounts)
-
-    def propagate(self, domains: Domains) -> None:
-        """Time-tabling: a task surely runs from its latest start to its earliest end."""
-        lower, upper = domains.lower, domains.upper
-        for x in self.amounts:
-            domains.narrow(x, low=0)
-        for _, length, use in self.tasks:
-            if lower[length] > 0:
-                domains.narrow(use, high=upper[self.capacity])
-            if lower[use] > upper[self.capacity]:
-                domains.narrow(length, high=0)
-        runs = [(upper[start], lower[start] + lower[length], lower[use]) for start, length, use in self.tasks]
-        profile = _profile(runs)
-        domains.narrow(self.capacity, low=max((load for _, _, load in profile), default=0))
-        for (start, length, use), (begin, end, own) in zip(self.tasks, runs, strict=True):
-            domains.poll()
-            if lower[length] > 0 and not domains.is_fixed(start):
-                for first, after, load in profile:
-                    if load - (own if begin <= first < end else 0) + lower[use] > upper[self.capacity]:
-                        domains.remove_range(start, first - lower[length] + 1, after - 1)
-
-
-def _profile(runs: list[tuple[Any, Any, int]]) -> list[tuple[int, int, int]]:
-    """From (begin, end, demand) of each run: the begin, end and load of each stretch between their ends."""
-    steps: defaultdict[int, int] = defaultdict(int)
-    for begin, end, demand in runs:
-        if begin < end:
-            steps[begin] += demand
-            steps[end] -= demand
-    times = sorted(steps)
-    return list(zip(times, times[1:], accumulate(steps[time] for time in times), strict=False))

@@ -10,11 +10,12 @@ from typing import Any, TypeVar
 
 from dbs_check.budget import polled
 from dbs_check.circuit import Arcs, Circuit
-from dbs_check.combinatorial import AllDifferent, Cumulative, Inverse, Table
+from dbs_check.combinatorial import AllDifferent, Inverse, Table
 from dbs_check.constraints import Constraint, Element, Extremum, Linear, NotEqual, Product
 from dbs_check.domains import Domains, Empty
 from dbs_check.reading import Bound, Exact, Rejected, fraction, index, integers, items, limit, number, require
 from dbs_check.routes import Routes
+from dbs_check.scheduling import Cumulative
 from dbs_check.sums import LARGEST_LOOKUP_DOMAIN, Sum
 from dbs_check.windows import TimeWindows
 

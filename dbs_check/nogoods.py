@@ -16,6 +16,7 @@ from dbs_check.domains import Domains, Empty
 from dbs_check.duals import Lagrangian
 from dbs_check.model import Model
 from dbs_check.reading import Bound, Rejected, index, integer, items, require
+from dbs_check.scheduling import Cumulative
 from dbs_check.sums import least_of
 
 OBJECTIVE = -1
@@ -128,6 +129,8 @@ class Nogoods:
             self.domains.push()
             try:
                 self._deny(variable, relation, value)
+                if source >= 0 and isinstance(constraint := self.model.constraints[source], Cumulative):
+                    constraint.propagate(self.domains, variable)
                 self._refute(source)
             except Empty:
                 pass

@@ -8,10 +8,11 @@ from itertools import pairwise
 from typing import Any
 
 from dbs_check.circuit import Circuit
-from dbs_check.combinatorial import AllDifferent, Cumulative, Inverse, Table
+from dbs_check.combinatorial import AllDifferent, Inverse, Table
 from dbs_check.constraints import Condition, Constraint, Element, Extremum, Linear, NotEqual, Product, Values
 from dbs_check.model import Model
 from dbs_check.reading import index, integer, items, require
+from dbs_check.scheduling import Cumulative
 from dbs_check.windows import TimeWindows
 
 

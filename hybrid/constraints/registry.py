@@ -1,7 +1,7 @@
 """Every kind of primitive that can be stored, by its name in certificates and checkpoints."""
 
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
-from hybrid.constraints.cumulative.constraint import FlatCumulative
+from hybrid.constraints.cumulative.primitive import FlatCumulative
 from hybrid.constraints.inverse.constraint import FlatInverse
 from hybrid.constraints.routing.circuit.constraint import FlatCircuit
 from hybrid.constraints.routing.time_windows.constraint import FlatTimeWindows

@@ -17,7 +17,7 @@ cdef class Analysis:
     cdef int64_t[::1] needed, touched, resolved, nogood, strongest, level_stamp
     cdef uint8_t[::1] flags
     cdef readonly int64_t size, levels, back_level, source, steps
-    cdef int64_t touched_count, met_count, resolved_count, open_count, level, stamp
+    cdef int64_t touched_count, met_count, resolved_count, open_count, level, stamp, switch
     cdef int64_t failed_cause, failed_hint, failed_atom
     cdef uint64_t level_mask
 

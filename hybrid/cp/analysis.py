@@ -25,7 +25,7 @@ _MEMBER, _RESOLVED, _DROPPED, _FOLLOWS, _STANDS, _TRACED, _TRACED_AS_MEMBER = (1
 
 
 class Analysis:
-    """With `derivations`, each nogood is also written there.
+    """With `derivations`, each nogood is also written there. No certificate knows the variable `switch`.
 
     Attributes:
         nogood: Its first `size` are the result. The first is the one of the latest level, and the second of the next.
@@ -36,7 +36,8 @@ class Analysis:
         strongest: By key, scratch space that is left empty.
     """
 
-    def __init__(self, store: Store, derivations: Derivations | None) -> None:
+    def __init__(self, store: Store, derivations: Derivations | None, switch: int = -1) -> None:
+        self.switch = switch
         self.store, self.history, self.derivations = store, store.history, derivations
         self.needed, self.touched, self.resolved, self.nogood, self.level_stamp = np.zeros((5, 16), np.int64)
         self.flags = np.zeros(16, np.uint8)
@@ -307,7 +308,8 @@ class Analysis:
             self.derivations.begin_facts()
             for position in range(history.length):
                 event = history.events[position]
-                self._hint(event.cause, event.hint, event.atom)
+                if atoms.variable_of(event.atom) != self.switch:
+                    self._hint(event.cause, event.hint, event.atom)
             if has_failed:
                 self._hint(self.store.cause, self.store.hint, self.store.refused)
         return history.forget()

@@ -52,4 +52,4 @@ cdef class Nogoods(Propagator):
     @cython.locals(nogood=int64_t)
     cpdef list listed(self, int64_t most_atoms, int64_t most_levels, int64_t since)
     @cython.locals(nogood=int64_t)
-    cpdef list sources(self)
+    cpdef list sources(self, int64_t count)

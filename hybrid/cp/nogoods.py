@@ -282,8 +282,13 @@ class Nogoods(Propagator):
                 found.append(np.asarray(self.arena)[nogood + _HEADER : nogood + _HEADER + size].tolist())
         return found
 
-    def sources(self) -> list[int]:
+    def sources(self, count: int) -> list[int]:
+        """Of the nogoods that speak only of the first `count` variables."""
         found = []
         for nogood in self.positions():
-            found.append(self.arena[nogood + _SOURCE])
+            place, end = nogood + _HEADER, nogood + _HEADER + self.arena[nogood + _SIZE]
+            while place < end and atoms.variable_of(self.arena[place]) < count:
+                place += 1
+            if place == end:
+                found.append(self.arena[nogood + _SOURCE])
         return found

@@ -12,6 +12,7 @@ import numpy as np
 
 from hybrid.cp import atoms
 from hybrid.cp.store import Propagator, Store
+from relaxations.arrays import Ints
 
 _ARC = np.dtype([(name, np.int64) for name in ("head", "length", "condition", "tail")])
 _EVENTS_A_RUN = 20_000
@@ -45,22 +46,33 @@ class Precedences(Propagator):
         self.is_built = False
         return self.store.schedule(self)
 
-    def _build(self) -> None:
-        table = np.array(self.rows, np.int64).reshape(-1, 5)
-        table = table[np.argsort(table[:, 3], kind="stable")]
-        keys = np.arange(4 * self.store.count + 1)
+    def replace(self, lags: Ints, condition: int) -> None:
+        """At the root: drop all rows for these, x + d <= y under one condition. They settle soonest in time order."""
+        first, second, length = lags.T
+        forwards, backwards = (4 * second, length, 4 * first), (4 * first + 1, length, 4 * second + 1)
+        table = np.zeros((2 * len(lags), 5), np.int64)
+        table[:, [0, 1, 3]] = np.vstack([np.column_stack(forwards), np.column_stack(backwards)[::-1]])
+        table[:, 2] = condition
+        self._build(table)
+
+    def _build(self, table: Ints) -> None:
+        by_tail = np.argsort(table[:, 3], kind="stable")
+        table = table[by_tail]
+        keys = 4 * self.store.count
         self.arcs: Any = np.ascontiguousarray(table[:, :4]).view(_ARC).ravel()
         self.constraints = table[:, 4].copy()
-        self.first_arc = np.searchsorted(table[:, 3], keys)
-        conditions = np.where(table[:, 2] == atoms.none(), len(keys), table[:, 2] % 2**25)
-        order = np.argsort(conditions, kind="stable")
-        self.switched, self.first_switched = order, np.searchsorted(conditions[order], keys)
+        self.first_arc = np.bincount(table[:, 3] + 1, minlength=keys + 1).cumsum()
+        conditions = np.where(table[:, 2] == atoms.none(), keys, table[:, 2] % 2**25)
+        order = np.lexsort((by_tail, conditions))
+        self.switched, self.first_switched = order, np.bincount(conditions + 1, minlength=keys + 1).cumsum()
         self.is_built = True
 
     def propagate(self) -> bool:
-        history = self.history
+        history, visits = self.history, self.visits
+        if self.is_built and self.arcs.shape[0] == 0:
+            history.seen[self.number] = history.length
         if not self.is_built:
-            self._build()
+            self._build(np.array(self.rows, np.int64).reshape(-1, 5))
             for number in range(self.arcs.shape[0]):
                 if not self.relax(number):
                     return False
@@ -77,9 +89,11 @@ class Precedences(Propagator):
             for number in range(self.first_arc[key], self.first_arc[key + 1]):
                 if not self.relax(number):
                     return False
+            self.visits += self.first_switched[key + 1] - self.first_switched[key]
             for place in range(self.first_switched[key], self.first_switched[key + 1]):
                 if not self.relax(self.switched[place]):
                     return False
+        self.store.work += 5 * (self.visits - visits)
         return True
 
     def relax(self, number: int) -> bool:

@@ -32,6 +32,7 @@ class Episodes:
         self.pending: Ints | None = None
         self._known, self._wanted = math.inf, math.inf
         self._running: tuple[Lane, Episode] | None = None
+        self._lag_switch: list[int] = []
         self._last_conflict = self._passed_over = 0
         self._spent = self._offered_at = 0.0
         self._counted = 0.0, 0, 0
@@ -90,10 +91,9 @@ class Episodes:
         search, before = self.search, self.budget.effort
         lane, episode = self._running = self._running or self._begin()
         wanted = min(self._known - 1, self.primal.cutoff) - episode.leap
-        firm = (
-            [self.space.at_most(wanted)] if self.space.objective >= 0 and wanted < self.space.cutoff else []
-        )
-        search.assume(firm, episode.kept)
+        is_tighter = self.space.objective >= 0 and wanted < self.space.cutoff
+        firm = [self.space.at_most(wanted)] if is_tighter else []
+        search.assume(firm + self._lag_switch, episode.kept.atoms)
         outcome = self._search(effort, self._last_conflict)
         self._spent += self.budget.effort - before
         if outcome == PAUSED and search.conflicts < self._last_conflict:
@@ -120,7 +120,11 @@ class Episodes:
         self.space.activity.follows_target = episode.follows_target
         self._last_conflict, self._passed_over = search.conflicts + episode.conflicts, search.passed_over
         self._spent = 0.0
-        self.budget.spend(_EPISODE_EFFORT + 0.2 * len(episode.kept))
+        lags = episode.kept.lags
+        self._lag_switch = self.space.keep_lags(lags)
+        self.budget.spend(
+            _EPISODE_EFFORT + 0.2 * len(episode.kept.atoms) + (0 if lags is None else 300 + len(lags))
+        )
         return lane, episode
 
     def _search(self, effort: float, last_conflict: int) -> int:

@@ -20,7 +20,7 @@ from hybrid.cp.chooser import Chooser
 from hybrid.learning.neighbourhoods import Neighbourhoods
 from hybrid.learning.orders import Earliest, Smallest
 from hybrid.learning.space import LearningSpace
-from hybrid.ports.constraint import Neighbourhood
+from hybrid.ports.constraint import Kept, Neighbourhood, constraints_by_kind
 from relaxations.arrays import Ints
 
 # Beliefs cost memory by the edges of their graph, and settle little beyond this many sweeps.
@@ -37,7 +37,7 @@ class Episode(NamedTuple):
 
     Attributes:
         leap: How far below the cutoff it looks.
-        kept: Assumptions, of which any that turn out false are passed over.
+        kept: Assumptions. Any atom among them that turns out false is passed over.
     """
 
     conflicts: int
@@ -45,7 +45,7 @@ class Episode(NamedTuple):
     restart_unit: int = 0
     follows_target: bool = True
     leap: int = 0
-    kept: Sequence[int] = ()
+    kept: Kept = Kept()
 
 
 class Ending(NamedTuple):
@@ -197,6 +197,8 @@ def open_lanes(space: LearningSpace, random: np.random.Generator, seed: int) -> 
     choosers: list[Chooser] = [Smallest(space.activity, space.is_decision.nonzero()[0])]
     if len(amounts := (space.is_decision & ~is_label).nonzero()[0]):
         choosers.insert(0, Earliest(space.activity, amounts))
+    for kind, constraints in constraints_by_kind(space.model).items():
+        choosers[:0] = kind.choosers(constraints, space.store)
     lanes = [*_believing(space, random), Opening(choosers), Proving(seed % 4)]
     if space.objective >= 0:
         lanes.append(Leaping(space, choosers))

@@ -22,7 +22,6 @@ _LONGEST_RUN = 500_000
 """Then the tree hears of the root's new bounds."""
 _MOST_UNWRITTEN = 2**24
 """Numbers of derivations held in memory. More lets more of them go unwritten."""
-_MOST_SHARED_ATOMS, _MOST_SHARED_LEVELS = 12, 4
 
 
 class Learner(BoundingStep):
@@ -143,9 +142,8 @@ class Learner(BoundingStep):
         """Those learned or used since the last call, for another engine on the same model."""
         if self.episodes is None or self.primal.settings.certifying:
             return []
-        search = self.episodes.search
-        since, self._shared_at = self._shared_at, search.conflicts + 1
-        return search.store.nogoods.listed(_MOST_SHARED_ATOMS, _MOST_SHARED_LEVELS, since)  # type: ignore[no-any-return]
+        since, self._shared_at = self._shared_at, self.episodes.search.conflicts + 1
+        return self.episodes.space.short_nogoods(since)
 
     def receive(self, nogoods: Iterable[list[int]]) -> None:
         """They must hold within this engine's cutoff."""
@@ -188,6 +186,6 @@ class Learner(BoundingStep):
         derivations = space.derivations
         if derivations is not None:
             is_full = derivations.length > _MOST_UNWRITTEN
-            self.dual.derive(derivations.take(space.store.nogoods.sources() if is_full else ()))
+            self.dual.derive(derivations.take(space.store.nogoods.sources(space.switch) if is_full else ()))
             if is_full:
                 derivations.drop()

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from hybrid.learning.space import LearningSpace
-from hybrid.ports.constraint import Neighbourhood, constraints_of
+from hybrid.ports.constraint import Kept, Neighbourhood, constraints_by_kind
 from relaxations.arrays import Floats, Ints
 
 _Distances = Callable[[Ints, Ints, np.random.Generator], Floats]
@@ -29,18 +29,17 @@ class Neighbourhoods:
 
     def listed(self) -> list[Neighbourhood]:
         distances = self._at_random, self._by_position, self._by_value, self._by_constraints
-        found = [self._keeping(pool, distance) for pool in self.pools for distance in distances]
-        for number, constraint in enumerate(constraints_of(self.space.model)):
-            found += constraint.neighbourhoods(self.space.model, number)
-        return found
+        model = self.space.model
+        found: list[Neighbourhood] = []
+        for kind, constraints in constraints_by_kind(model).items():
+            found += kind.neighbourhoods(constraints, model)
+        return found + [self._keeping(pool, distance) for pool in self.pools for distance in distances]
 
     @staticmethod
     def _keeping(pool: Ints, distances: _Distances) -> Neighbourhood:
-        def assumptions(values: Ints, share: float, random: np.random.Generator) -> list[int]:
+        def assumptions(values: Ints, share: float, random: np.random.Generator) -> Kept:
             farthest = np.lexsort((random.random(len(pool)), -distances(pool, values, random)))
-            kept = pool[farthest[: int(share * len(pool))]]
-            equalities: list[int] = ((values[kept] << 25) + 4 * kept + 2).tolist()
-            return equalities
+            return Kept.of_values(pool[farthest[: int(share * len(pool))]], values)
 
         return assumptions
 

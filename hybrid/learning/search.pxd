@@ -5,7 +5,6 @@ from hybrid.cp cimport atoms
 from hybrid.cp.analysis cimport Analysis
 from hybrid.cp.chooser cimport Chooser
 from hybrid.cp.nogoods cimport Nogoods
-from hybrid.cp.precedences cimport Precedences
 from hybrid.cp.store cimport Store
 from hybrid.learning.activity cimport Activity
 
@@ -19,7 +18,6 @@ cdef class ConflictSearch:
     cdef readonly Activity activity
     cdef readonly Analysis analysis
     cdef Nogoods nogoods
-    cdef Precedences precedences
     cdef public Chooser chooser
     cdef public object consult
     cdef public int64_t next_consultation, restart_unit

@@ -37,7 +37,7 @@ class ConflictSearch:
 
     def __init__(self, activity: Activity, analysis: Analysis) -> None:
         self.store, self.activity, self.analysis = activity.store, activity, analysis
-        self.nogoods, self.precedences = self.store.nogoods, self.store.precedences
+        self.nogoods = self.store.nogoods
         self.chooser: Chooser | None = None
         self.consult: Callable[[], bool] | None = None
         self.assumptions = np.zeros(0, np.int64)
@@ -57,7 +57,7 @@ class ConflictSearch:
             0.06 * store.changes
             + 0.001 * (store.work + self.activity.work + self.chooser_work)
             + 0.05 * store.propagations
-            + 0.005 * (self.nogoods.visits + self.precedences.visits)
+            + 0.005 * self.nogoods.visits
             + 0.02 * self.analysis.steps
             + 0.2 * self.decisions
             + 1.0 * self.conflicts

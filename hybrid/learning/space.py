@@ -22,6 +22,7 @@ from hybrid.learning.search import ConflictSearch
 from hybrid.ports.constraint import constraints_of
 from relaxations.arrays import Flags, Ints
 
+_MOST_SHARED_ATOMS, _MOST_SHARED_LEVELS = 12, 4
 _RECEIVED_LEVELS = 5
 """Received nogoods stay while they are used, and are not passed on again."""
 _MOST_VALUES_OF_A_LABEL = 8
@@ -30,7 +31,7 @@ _MOST_VALUES_OF_A_LABEL = 8
 
 def fits_atoms(store: Store) -> bool:
     """Whether every domain is one of integers that an atom can hold."""
-    if not 0 < store.count < atoms.MOST_VARIABLES or not np.all(store.integer):
+    if not 0 < store.count < atoms.MOST_VARIABLES - 2 or not np.all(store.integer):
         return False
     return bool(max(-np.min(store.lower), np.max(store.upper)) <= atoms.LARGEST_VALUE)
 
@@ -42,6 +43,8 @@ class LearningSpace:
         count: The model's number of variables.
         objective: One more variable, which is at least the objective. A cutoff that is only tried is an assumption
             on it. It is -1 for an objective that atoms cannot hold, which then has a `limit`.
+        switch: One more. Each set of lags holds only while it is at most some k, and then it is raised above k for
+            good. So nogoods that rest on lags name it, and end with them.
         is_label: By variable, whether its values are names and not amounts.
         is_decision: By variable, whether it is the user's, or a truth value that flattening added.
     """
@@ -56,9 +59,11 @@ class LearningSpace:
         self.model, self.count, self.derivations = model, root.count, derivations
         domains = _domains(model, root)
         self.objective = _add_objective(model, domains)
+        self.switch = domains.add_variable(0, 2**30)
         store = self.store = Store(domains, True)
         store.poll, store.certifying = poll, root.certifying
         store.nogoods, store.precedences = Nogoods(store), Precedences(store)
+        self._lags, self._has_lags, self._switched_at = Precedences(store), False, 0
         for store.constraint, constraint in enumerate(constraints_of(model)):
             poll()
             constraint.post(store)
@@ -78,7 +83,7 @@ class LearningSpace:
         scores = 1e-3 * (self.is_decision + 1 - numbers / store.count)
         scores[self.count :], self.is_decision[self.count :] = -1, False
         self.activity = Activity(store, scores, self._cheapest_values(costs), self.is_label)
-        self.search = ConflictSearch(self.activity, Analysis(store, derivations))
+        self.search = ConflictSearch(self.activity, Analysis(store, derivations, self.switch))
 
     def _labels(self, costs: LinearSum) -> Flags:
         is_label = np.asarray(self.store.size) <= _MOST_VALUES_OF_A_LABEL
@@ -104,10 +109,28 @@ class LearningSpace:
         self.store.cause = DECISION
         return mirror(root, self.store, self.count)
 
+    def short_nogoods(self, since: int) -> list[list[int]]:
+        """Those that were learned or used since this conflict, and that hold in other spaces too."""
+        listed = self.store.nogoods.listed(_MOST_SHARED_ATOMS, _MOST_SHARED_LEVELS, since)
+        return [nogood for nogood in listed if max(map(atoms.variable_of, nogood), default=0) < self.switch]
+
     def receive(self, nogood: list[int]) -> None:
         """At the root: a nogood of another space, which may have had an objective variable where this has none."""
-        if all(atoms.variable_of(atom) < self.store.count for atom in nogood):
+        if all(atoms.variable_of(atom) < self.switch for atom in nogood):
             self.store.nogoods.add(nogood, OBJECTIVE, _RECEIVED_LEVELS)
+
+    def keep_lags(self, lags: Ints | None) -> list[int]:
+        """At the root: put these lags of a neighbourhood in place of the last. Returns the assumptions for them."""
+        store = self.store
+        if self._has_lags:
+            store.cause = DECISION
+            store.set_lower(self.switch, self._switched_at + 1)
+        self._switched_at = store.lower[self.switch]
+        condition = atoms.at_most(self.switch, self._switched_at)
+        if self._has_lags or lags is not None:
+            self._lags.replace(np.zeros((0, 3), np.int64) if lags is None else lags, condition)
+        self._has_lags = lags is not None
+        return [condition] if self._has_lags else []
 
     def cut_off(self, cutoff: float) -> None:
         """From now on, nogoods need hold only for the solutions within this cutoff."""

@@ -118,7 +118,7 @@ class Flattener:
             return float(low), float(high)
         return rounding.rounded(low, -1), rounding.rounded(high, 1)
 
-    def _watch_clock(self) -> None:
+    def watch_clock(self) -> None:
         if time.monotonic() > self.deadline:
             raise Halt
 
@@ -132,7 +132,7 @@ class Flattener:
         depth = len(self._pending)
         self.defer(constraint, condition)
         while len(self._pending) > depth:
-            self._watch_clock()
+            self.watch_clock()
             constraint, condition, ready = self._pending.pop()
             if ready:
                 constraint.enforce(self, condition)
@@ -196,7 +196,7 @@ class Flattener:
             expression = as_expression(expression)
         if expression not in self._forms:
             for node in bottom_up(expression, methodcaller("needs"), self._forms):
-                self._watch_clock()
+                self.watch_clock()
                 self._forms[node] = node.define(self)
         return self._forms[expression]
 

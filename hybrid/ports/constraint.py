@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 
 from branching import Edge
+from hybrid.cp.chooser import Chooser
 from hybrid.cp.store import Store
 from hybrid.flat import records
 from hybrid.flat.model import FlatModel, Primitive
@@ -18,8 +19,25 @@ from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.translation import Encoding, Translation
 from relaxations.arrays import Ints
 
-Neighbourhood = Callable[[Ints, float, np.random.Generator], Sequence[int]]
-"""From a solution's values and the share of it to keep: atoms that hold in it, those to keep longest first."""
+
+class Kept(NamedTuple):
+    """What a neighbourhood keeps of a solution.
+
+    Attributes:
+        atoms: They hold in it. Those to keep longest come first.
+        lags: Rows of x, y and d, for x + d <= y, with the earliest first.
+    """
+
+    atoms: Sequence[int] = ()
+    lags: Ints | None = None
+
+    @staticmethod
+    def of_values(variables: Ints, values: Ints) -> Kept:
+        return Kept(((values[variables] << 25) + 4 * variables + 2).tolist())
+
+
+Neighbourhood = Callable[[Ints, float, np.random.Generator], Kept]
+"""From a solution's values, and the share of it to keep."""
 
 
 class FlatConstraint(Primitive, Relaxable):
@@ -54,8 +72,14 @@ class FlatConstraint(Primitive, Relaxable):
         """
         return ()
 
-    def neighbourhoods(self, model: FlatModel, number: int) -> Iterable[Neighbourhood]:
-        """Its own ways to keep part of a solution while the learning search improves the rest."""
+    @classmethod
+    def choosers(cls, constraints: Sequence[Self], store: Store) -> Iterable[Chooser]:
+        """Ways in which all the model's constraints of this kind lead the learning search to a solution."""
+        return ()
+
+    @classmethod
+    def neighbourhoods(cls, constraints: Sequence[Self], model: FlatModel) -> Iterable[Neighbourhood]:
+        """Their ways to keep part of a solution while the learning search improves the rest."""
         return ()
 
     def scip_encoding(self, translation: Translation, number: int) -> Encoding | None:
@@ -82,3 +106,10 @@ class FlatConstraint(Primitive, Relaxable):
 def constraints_of(model: FlatModel) -> Sequence[FlatConstraint]:
     """The flat model lies below this layer, and so cannot say that its primitives are all of this class."""
     return cast(Sequence[FlatConstraint], model.constraints)
+
+
+def constraints_by_kind(model: FlatModel) -> dict[type[FlatConstraint], list[FlatConstraint]]:
+    groups: dict[type[FlatConstraint], list[FlatConstraint]] = {}
+    for constraint in constraints_of(model):
+        groups.setdefault(type(constraint), []).append(constraint)
+    return groups

@@ -4,31 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import combinations
-from typing import TYPE_CHECKING, Any, Self
+from itertools import accumulate, combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from hybrid.base.errors import ModelError
+from hybrid.base.exact import decimal_table
 from hybrid.constraints.base import Constraint, Global
-from hybrid.constraints.cumulative.disjunctive import post_disjunctive
-from hybrid.constraints.cumulative.overload import MOST_TASKS, Overload
-from hybrid.constraints.cumulative.propagator import TimeTable
-from hybrid.flat import records
-from hybrid.flat.forms import Form
-from hybrid.flat.model import Values
+from hybrid.constraints.cumulative.pairs import Pairs
+from hybrid.constraints.cumulative.primitive import FlatCumulative
 from hybrid.modelling import expressions as logic
-from hybrid.modelling import rows
 from hybrid.modelling.expressions import Expression, Operand, as_expression, expression_list
-from hybrid.modelling.expressions.arguments import check_aligned
-from hybrid.ports.constraint import FlatConstraint
+from hybrid.modelling.expressions.arguments import check_aligned, check_labels
+from relaxations.arrays import Ints
 
 if TYPE_CHECKING:
-    from hybrid.cp.store import Store
-    from hybrid.modelling.flatten import Flattener
-    from hybrid.ports.translation import Translation
+    from numpy.typing import ArrayLike
 
-MOST_ORDERED_PAIRS = 2000
-"""Up to this many pairs of tasks that cannot overlap get a Boolean for their order."""
+    from hybrid.modelling.flatten import Flattener
+
+MOST_TASKS_WITH_SETUPS = 1000
 
 
 class Cumulative(Global):
@@ -48,11 +44,18 @@ class Cumulative(Global):
         self.starts = expression_list(starts, ordered=f"{name}'s starts" if tasks_differ else None)
         self.durations, self.demands = self._amounts(durations, "duration"), self._amounts(demands, "demand")
         self.capacity = as_expression(capacity)
-        if present is not None:
-            self.demands = [
-                d * p for d, p in zip(self.demands, self._amounts(present, "presence"), strict=True)
-            ]
-        super().__init__([*self.starts, *self.durations, *self.demands, self.capacity])
+        self._present = None if present is None else self._amounts(present, "presence")
+        self._setup: Ints | None = None
+        uses = self.demands
+        if self._present is not None:
+            for truth in self._present:
+                if not truth.integer or truth.lower < 0 or truth.upper > 1:
+                    raise ModelError(
+                        f"{name} takes a Boolean for each task's presence, and {truth!r} is none"
+                    )
+            uses = [demand * truth for demand, truth in zip(self.demands, self._present, strict=True)]
+        self._uses = uses
+        super().__init__([*self.starts, *self.durations, *uses, self.capacity])
 
     def _amounts(self, given: Any, role: str) -> list[Expression]:
         name, count = type(self).__name__, len(self.starts)
@@ -67,48 +70,40 @@ class Cumulative(Global):
                 raise ModelError(f"{name} got the negative {role} {amount!r}")
         return amounts
 
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        keywords = {} if self._present is None else {"present": self._present}
+        return [self.starts, self.durations, self.demands, self.capacity], keywords
+
     def test(self, values: list[int]) -> bool:
         count = len(self.starts)
-        starts, durations, demands = (values[k * count : (k + 1) * count] for k in range(3))
-        tasks = list(zip(starts, durations, demands, strict=True))
-        return min(values[count:]) >= 0 and all(
-            sum(demand for start, duration, demand in tasks if start <= time < start + duration) <= values[-1]
-            for time in set(starts)
-        )
+        starts, durations, uses = (values[k * count : (k + 1) * count] for k in range(3))
+        ends = [start + duration for start, duration in zip(starts, durations, strict=True)]
+        steps = sorted(zip(starts + ends, uses + [-use for use in uses], strict=True))
+        if min(values[count:]) < 0 or any(
+            load > values[-1] for load in accumulate(step for _, step in steps)
+        ):
+            return False
+        if self._setup is None:
+            return True
+        running = np.flatnonzero(np.minimum(durations, uses))
+        waits = np.array(starts)[running] - np.array(ends)[running, None]
+        is_ready = waits >= self._setup[np.ix_(running, running)]
+        return bool((is_ready | is_ready.T | np.eye(len(running), dtype=bool)).all())
 
     def flatten(self, flattener: Flattener) -> None:
-        starts, durations, demands, [capacity] = (
+        starts, durations, uses, [capacity] = (
             [flattener.variable(expression) for expression in group]
-            for group in (self.starts, self.durations, self.demands, [self.capacity])
+            for group in (self.starts, self.durations, self._uses, [self.capacity])
         )
-        for variable in (*durations, *demands, capacity):
+        for variable in (*durations, *uses, capacity):
             flattener.restrict(variable, 0, math.inf)
-        flattener.post(FlatCumulative(starts, durations, demands, capacity))
-        self._order_pairs(flattener, durations, demands, capacity)
-
-    def _order_pairs(
-        self, flattener: Flattener, durations: list[int], demands: list[int], capacity: int
-    ) -> None:
-        """Deciding which of two tasks goes first proves far more than trying start times does."""
-        lower, room = flattener.flat.lower, flattener.flat.upper[capacity]
-        tasks = [task for task, duration in enumerate(durations) if lower[duration] > 0]
-        pairs = []
-        for first, second in combinations(tasks, 2):
-            if lower[demands[first]] + lower[demands[second]] > room:
-                pairs.append((first, second))
-                if len(pairs) > MOST_ORDERED_PAIRS:
-                    return
-        starts: list[Form] = [flattener.form(start) for start in self.starts]
-        ends = [start + flattener.form(length) for start, length in zip(starts, self.durations, strict=True)]
-        for first, second in pairs:
-            before = flattener.new_literal()
-            rows.post(flattener, ends[first] - starts[second], "<=", before)
-            rows.post(flattener, ends[second] - starts[first], "<=", before.negated())
+        flattener.post(FlatCumulative(starts, durations, uses, capacity))
+        Pairs(flattener, self.starts, self.durations, self._uses, self._setup).post(capacity)
 
     def decompose(self) -> Constraint:
-        tasks = list(zip(self.starts, self.durations, self.demands, strict=True))
+        tasks = list(zip(self.starts, self.durations, self._uses, strict=True))
         loads = [
-            sum(((start <= time) & (time < start + duration)) * demand for start, duration, demand in tasks)
+            sum(((start <= time) & (time < start + duration)) * use for start, duration, use in tasks)
             for time in self.starts
         ]
         amounts = self.expressions[len(tasks) :]
@@ -116,80 +111,58 @@ class Cumulative(Global):
 
 
 class NoOverlap(Cumulative):
-    """No two tasks run at the same time. A task of duration zero may lie anywhere."""
+    """No two tasks run at the same time. A task that is absent, or of duration zero, may lie anywhere.
 
-    def __init__(self, starts: Iterable[Any], durations: Any, *, present: Any = None) -> None:
+    Args:
+        present: A Boolean for each task.
+        setup: A square matrix of whole numbers, for at most 1,000 tasks. `setup[i][j]` must pass between the end of
+            task i and the start of any later task j.
+    """
+
+    def __init__(
+        self, starts: Iterable[Any], durations: Any, *, present: Any = None, setup: ArrayLike | None = None
+    ) -> None:
+        for axis in getattr(setup, "axes", ()):
+            for other in (setup, starts, durations, present):
+                check_labels("NoOverlap", axis, getattr(other, "axes", [axis])[0])
+        starts = starts if setup is None else expression_list(starts, ordered="NoOverlap's starts")
         super().__init__(starts, durations, 1, 1, present=present)
+        self._setup = None if setup is None else _setup_times(setup, len(self.starts))
+
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        listed, keywords = super().call_arguments()
+        return listed[:2], keywords | ({} if self._setup is None else {"setup": self._setup})
+
+    def decompose(self) -> Constraint:
+        if self._setup is None:
+            return super().decompose()
+        starts, durations, uses, setup = self.starts, self.durations, self._uses, self._setup.tolist()
+        apart = [
+            logic.Any(
+                [amount == 0 for amount in (durations[i], durations[j], uses[i], uses[j])],
+                [starts[a] + durations[a] + setup[a][b] <= starts[b] for a, b in ((i, j), (j, i))],
+            )
+            for i, j in combinations(range(len(starts)), 2)
+        ]
+        return logic.All([duration >= 0 for duration in durations], apart)
 
 
-@dataclass(slots=True, eq=False)
-class FlatCumulative(FlatConstraint):
-    """`Cumulative` over variables, of which only the starts may be negative."""
-
-    kind = "cumulative"
-    certifiable = True
-    starts: list[int]
-    durations: list[int]
-    demands: list[int]
-    capacity: int
-
-    def scope(self) -> Sequence[int]:
-        return [*self.starts, *self.durations, *self.demands, self.capacity]
-
-    def holds(self, values: Values) -> bool:
-        if any(values[variable] < 0 for variable in (*self.durations, *self.demands, self.capacity)):
-            return False
-        changes = []
-        for start, duration, demand in zip(self.starts, self.durations, self.demands, strict=True):
-            changes += [(values[start], values[demand]), (values[start] + values[duration], -values[demand])]
-        load: float = 0
-        for _, change in sorted(changes):
-            load += change
-            if load > values[self.capacity]:
-                return False
-        return True
-
-    def post(self, store: Store) -> None:
-        variables = self.starts, self.durations, self.demands, self.capacity
-        is_plain = store.certifying or store.explaining
-        if is_plain or not post_disjunctive(store, *variables):
-            TimeTable(store, *variables)
-            if not is_plain and len(self.starts) <= MOST_TASKS:
-                Overload(store, *variables)
-
-    def to_scip(self, translation: Translation) -> None:
-        """The load can only rise when a task starts, so there is one row for each start."""
-        lower, upper = translation.flat.lower, translation.flat.upper
-        for variable in (*self.durations, *self.demands, self.capacity):
-            translation.require(Form({variable: 1}), lower=0)
-        for moment in self.starts:
-            load = Form({self.capacity: -1})
-            for start, duration, demand in zip(self.starts, self.durations, self.demands, strict=True):
-                waiting, running, done = translation.one_of(3)
-                lead = Form({start: 1}) - Form({moment: 1})
-                translation.require(lead, lower=1, condition=waiting)
-                translation.require(lead + Form({duration: 1}), upper=0, condition=done)
-                if lower[demand] == upper[demand]:
-                    load.add(running.form(), int(lower[demand]))
-                else:
-                    use = translation.new_variable(0, max(upper[demand], 0))
-                    translation.require(Form({use: 1, demand: -1}), lower=0, condition=running)
-                    load.add_term(use, 1)
-            translation.require(load, upper=0)
-
-    def to_data(self) -> dict[str, Any]:
-        return {
-            "starts": self.starts,
-            "durations": self.durations,
-            "demands": self.demands,
-            "capacity": self.capacity,
-        }
-
-    @classmethod
-    def from_data(cls, data: dict[str, Any]) -> Self:
-        starts, durations, demands = (
-            records.integers(data[key]) for key in ("starts", "durations", "demands")
+def _setup_times(setup: ArrayLike, count: int) -> Ints:
+    if count > MOST_TASKS_WITH_SETUPS:
+        raise ModelError(
+            f"NoOverlap takes set-up times for at most {MOST_TASKS_WITH_SETUPS:,} tasks, not {count:,}"
         )
-        if not len(starts) == len(durations) == len(demands):
-            raise ValueError("a cumulative needs a duration and a demand for each start")
-        return cls(starts, durations, demands, records.integer(data["capacity"]))
+    try:
+        matrix = np.array(setup)
+    except ValueError:
+        raise ModelError("the rows of setup differ in length") from None
+    if matrix.shape != (count, count) and (count or matrix.size):
+        raise ModelError(f"{count} tasks need a setup matrix of shape {(count, count)}, not {matrix.shape}")
+    if matrix.dtype.kind not in "biuf":
+        raise ModelError("set-up times must be constant numbers")
+    matrix = matrix.reshape(count, count)
+    np.fill_diagonal(matrix, 0)
+    times, unit = decimal_table(matrix)
+    if unit != 1 or times.dtype != np.int64 or times.min(initial=0) < 0:
+        raise ModelError("set-up times must be whole numbers that are not negative")
+    return times

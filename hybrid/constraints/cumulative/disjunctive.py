@@ -1,22 +1,26 @@
-"""Rules for tasks of which no two can overlap, in O(n²): see Vilím (2004) and Nuijten (1994).
+"""Rules for tasks of which no two can overlap, in O(n²): see Vilím (2004, 2005) and Nuijten (1994).
 
 Each task is taken at its least duration, and each rule is applied forwards and backwards in time. A task takes
 part once it surely lasts, surely needs more than half of the capacity, and has a bounded start.
 
+- Overload: the tasks that must run within a window cannot take longer than it is.
 - Edge finding: a task that cannot end before the deadline of a set, if it runs among them, follows them all.
 - Detectable precedences: a task follows all those that must start before it can end.
-- Not-last: a task that cannot start after a set has ended, ends by the latest start in the set.
+
+In a store that explains, a task that the rules would push out of its window if it took part does not.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from hybrid.constraints.cumulative.overload import MOST_TASKS
-from hybrid.cp.store import BOUNDS, LOWER, UNBOUNDED, Propagator, Store
+from hybrid.constraints.cumulative.resting import Resting
+from hybrid.cp.store import BOUNDS, LOWER, UNBOUNDED, Store
 
+MOST_TASKS = 400
 _NEVER = -(2**62)
 _UNBOUNDED = UNBOUNDED
+_ABSENT, _OPTIONAL, _SURE = range(3)
 
 
 def post_disjunctive(
@@ -24,120 +28,210 @@ def post_disjunctive(
 ) -> bool:
     """Add the rules for the tasks that may come to take part. True if that is the whole constraint."""
     room = store.upper[capacity]
-    tasks = [
-        (start, duration, demand)
-        for start, duration, demand in zip(starts, durations, demands, strict=True)
-        if 0 < store.upper[duration] < UNBOUNDED and 2 * store.upper[demand] > room
-    ]
+    lasting = [task for task in zip(starts, durations, demands, strict=True) if store.upper[task[1]] > 0]
+    tasks = [task for task in lasting if store.upper[task[1]] < UNBOUNDED and 2 * store.upper[task[2]] > room]
     if not 1 < len(tasks) <= MOST_TASKS:
         return False
-    rules = Disjunctive(store, tasks, room)
-    fits = max([store.upper[demand] for demand in demands]) <= store.lower[capacity]
-    return bool(fits) and rules.count == len(starts)
+    Disjunctive(store, tasks, room)
+    is_whole = min([store.lower[amount] for amount in durations + demands]) >= 0
+    for start, duration, demand in lasting:
+        is_bounded = max(-store.lower[start], store.upper[start], store.upper[duration]) < UNBOUNDED
+        is_wide = store.upper[demand] == 0 or 2 * store.next_value(demand, 1) > room
+        is_whole = is_whole and is_bounded and is_wide and store.upper[demand] <= store.lower[capacity]
+    return bool(is_whole)
 
 
-class Disjunctive(Propagator):
-    """A pass numbers the `count` tasks that take part by `release`, their earliest start.
+class Disjunctive(Resting):
+    """A pass numbers the `count` tasks that are not absent by `release`, their earliest start.
 
-    `deadline` is their latest end.
+    Attributes:
+        deadline: Each one's latest end.
+        work: Its `length` if it surely takes part, and otherwise 0.
+        new_release, rule: The best that the rules have found, and which did: the task whose deadline edge finding
+            used, or for precedences -1 less the first task of those that end last.
     """
 
     def __init__(self, store: Store, tasks: list[tuple[int, int, int]], capacity: int) -> None:
-        super().__init__(store, 2)
-        self.starts, self.durations, self.demands = np.array(tasks, np.int64).T.copy()
-        self.capacity = capacity
+        Resting.__init__(self, store, [task[0] for task in tasks], False)
+        _, self.durations, self.demands = np.array(tasks, np.int64).T.copy()
+        self.shortest = np.array([store.next_value(task[1], 1) for task in tasks], np.int64)
+        self.half, self.count, self.backwards = capacity // 2, 0, 0
         self.order = np.tile(np.arange(len(tasks), dtype=np.int64), (2, 1))
-        self.release, self.deadline, self.length = np.zeros((3, len(tasks)), np.int64)
-        self.new_release, self.new_deadline, self.completion = np.zeros((3, len(tasks)), np.int64)
+        self.release, self.deadline, self.length, self.work = np.zeros((4, len(tasks)), np.int64)
+        self.new_release, self.rule = np.zeros((2, len(tasks)), np.int64)
         for variable in set(self.starts):
             store.subscribe(self, variable, BOUNDS)
         for variable in {*self.durations, *self.demands}:
             if not store.is_fixed(variable):
                 store.subscribe(self, variable, LOWER)
-        self.load(0)
-
-    def takes_part(self, task: int) -> bool:
-        store = self.store
-        return bool(
-            store.lower[self.durations[task]] > 0
-            and 2 * store.lower[self.demands[task]] > self.capacity
-            and max(-store.lower[self.starts[task]], store.upper[self.starts[task]]) < _UNBOUNDED
-        )
 
     def propagate(self) -> bool:
+        if self.rests():
+            return True
         for backwards in range(2):
-            self.load(backwards)
+            self.backwards = backwards
+            self.load()
+            self.store.work += 30 * self.count + 3 * self.count * self.count
             for task in range(self.count):
-                if not self.find_edges(self.deadline[task]):
+                if self.work[task] and not self.find_edges(task):
                     return False
-                self.place(task)
+                self.find_predecessors(task)
             for task in range(self.count):
-                low, high = self.new_release[task], self.new_deadline[task]
-                if backwards:
-                    low, high = -high, -low
-                start = self.starts[self.order[backwards, task]]
-                if not self.store.set_range(start, low, high - self.length[task]):
+                if self.new_release[task] > self.release[task] and not self.push(task):
                     return False
         return True
 
-    def load(self, backwards: int) -> int:
-        """Insertion sort, since the order seldom changes much. Tasks that take no part go last."""
-        store = self.store
+    def standing(self, task: int) -> int:
+        store, duration, demand = self.store, self.durations[task], self.demands[task]
+        if max(-store.lower[self.starts[task]], store.upper[self.starts[task]]) >= _UNBOUNDED:
+            return _ABSENT
+        lasts, is_wide = store.lower[duration] > 0, store.lower[demand] > self.half
+        if lasts and is_wide:
+            return _SURE
+        may_run = store.upper[duration] > 0 and store.upper[demand] > self.half
+        return _OPTIONAL if store.explaining and may_run and (lasts or is_wide) else _ABSENT
+
+    def load(self) -> int:
+        """Insertion sort, since the order seldom changes much. Absent tasks go last."""
+        store, backwards = self.store, self.backwards
         self.count = 0
         for position in range(self.starts.shape[0]):
             task = self.order[backwards, position]
-            length = store.lower[self.durations[task]]
+            length, standing = (
+                max(store.lower[self.durations[task]], self.shortest[task]),
+                self.standing(task),
+            )
             low, high = store.lower[self.starts[task]], store.upper[self.starts[task]] + length
             if backwards:
                 low, high = -high, -low
-            if self.takes_part(task):
-                self.count += 1
-            else:
+            if standing == _ABSENT:
                 low = -_NEVER
+            else:
+                self.count += 1
             place = position
             while place and self.release[place - 1] > low:
                 self.order[backwards, place] = self.order[backwards, place - 1]
                 self.release[place], self.deadline[place] = self.release[place - 1], self.deadline[place - 1]
-                self.length[place] = self.length[place - 1]
+                self.length[place], self.work[place] = self.length[place - 1], self.work[place - 1]
                 place -= 1
             self.order[backwards, place] = task
             self.release[place], self.deadline[place], self.length[place] = low, high, length
+            self.work[place] = length if standing == _SURE else 0
         for task in range(self.count):
-            self.new_release[task], self.new_deadline[task] = self.release[task], self.deadline[task]
+            self.new_release[task] = self.release[task]
         return 0
 
-    def find_edges(self, deadline: int) -> bool:
-        """Against the tasks that are due by this deadline. False if those do not fit."""
-        work, completion = 0, _NEVER
+    def find_edges(self, last: int) -> bool:
+        """Against the tasks that are due by this one's deadline. False if those do not fit."""
+        deadline, work, completion = self.deadline[last], 0, _NEVER
         for task in range(self.count - 1, -1, -1):
-            if self.deadline[task] <= deadline:
-                work += self.length[task]
+            if self.is_due(task, deadline):
+                work += self.work[task]
                 completion = max(completion, self.release[task] + work)
-            self.completion[task] = completion
-        if completion > deadline:
-            return False
+                if completion > deadline:
+                    return self.fail(task, deadline, completion)
         earlier = _NEVER
         for task in range(self.count):
-            if self.deadline[task] <= deadline:
+            if self.release[task] >= completion:
+                break
+            if self.is_due(task, deadline):
                 earlier = max(earlier, self.release[task] + work)
-                work -= self.length[task]
-            elif earlier + self.length[task] > deadline:
-                self.new_release[task] = max(self.new_release[task], completion)
-            elif self.release[task] + work + self.length[task] > deadline:
-                self.new_release[task] = max(self.new_release[task], self.completion[task])
+                work -= self.work[task]
+            elif (
+                completion > self.new_release[task]
+                and max(earlier, self.release[task] + work) + self.length[task] > deadline
+            ):
+                self.new_release[task], self.rule[task] = completion, last
         return True
 
-    def place(self, task: int) -> int:
-        """Detectable precedences and not-last."""
-        predecessors_end = rivals_end = rivals_start = _NEVER
+    def is_due(self, task: int, deadline: int) -> bool:
+        return bool(self.work[task] and self.deadline[task] <= deadline)
+
+    def find_predecessors(self, task: int) -> int:
+        completion, first = _NEVER, 0
         for other in range(self.count):
-            latest_start = self.deadline[other] - self.length[other]
-            if other != task and latest_start < self.deadline[task]:
-                rivals_end = max(rivals_end, self.release[other]) + self.length[other]
-                rivals_start = max(rivals_start, latest_start)
-                if latest_start < self.release[task] + self.length[task]:
-                    predecessors_end = max(predecessors_end, self.release[other]) + self.length[other]
-        self.new_release[task] = max(self.new_release[task], predecessors_end)
-        if rivals_end > self.deadline[task] - self.length[task]:
-            self.new_deadline[task] = rivals_start
+            if self.precedes(other, task):
+                if self.release[other] >= completion:
+                    completion, first = self.release[other], other
+                completion += self.work[other]
+        if completion > self.new_release[task]:
+            self.new_release[task], self.rule[task] = completion, -1 - first
+        return 0
+
+    def precedes(self, other: int, task: int) -> bool:
+        is_early = self.deadline[other] - self.length[other] < self.release[task] + self.length[task]
+        return bool(is_early and self.work[other] and other != task)
+
+    def push(self, task: int) -> bool:
+        store, number, release = self.store, self.order[self.backwards, task], self.new_release[task]
+        if not self.work[task] and release + self.length[task] <= self.deadline[task]:
+            return True
+        if store.explaining:
+            self.history.begin_reason()
+            if self.rule[task] < 0:
+                self.because_predecessors(task, -1 - self.rule[task])
+            else:
+                self.because_edge(task, self.deadline[self.rule[task]])
+            if not self.work[task]:
+                self.because_window(task, _NEVER, release + self.length[task] - 1)
+            store.hint = self.history.keep_reason()
+        if not self.work[task]:
+            lasts = store.lower[self.durations[number]] > 0
+            return (
+                store.set_upper(self.demands[number], self.half)
+                if lasts
+                else store.set_upper(self.durations[number], 0)
+            )
+        if self.backwards:
+            return store.set_upper(self.starts[number], -release - self.length[task])
+        return store.set_lower(self.starts[number], release)
+
+    # Reasons. Each widens its window as far as the rule allows.
+
+    def fail(self, first: int, deadline: int, completion: int) -> bool:
+        if self.store.explaining:
+            self.history.begin_reason()
+            for task in range(first, self.count):
+                if self.is_due(task, deadline):
+                    self.because_window(task, self.release[first], completion - 1)
+            self.store.hint = self.history.keep_reason()
+        return False
+
+    def because_predecessors(self, task: int, first: int) -> int:
+        latest = _NEVER
+        for other in range(first, self.count):
+            if self.precedes(other, task):
+                latest = max(latest, self.deadline[other] - self.length[other])
+        for other in range(first, self.count):
+            if self.precedes(other, task):
+                self.because_window(other, self.release[first], latest + self.length[other])
+        return self.because_window(task, latest + 1 - self.length[task], -_NEVER)
+
+    def because_edge(self, task: int, deadline: int) -> int:
+        """The set from `crowd` on leaves the task no room, and that from `first` on gives its new release."""
+        work, crowd, first, end = 0, -1, -1, deadline
+        for other in range(self.count - 1, -1, -1):
+            if self.is_due(other, deadline):
+                work += self.work[other]
+                if first < 0 and self.release[other] + work == self.new_release[task]:
+                    first = other
+            if crowd < 0 and other <= task and self.release[other] + work + self.length[task] > deadline:
+                crowd, end = other, self.release[other] + work + self.length[task] - 1
+        for other in range(min(first, crowd), self.count):
+            if self.is_due(other, deadline):
+                opening = max(first, crowd) if other >= max(first, crowd) else min(first, crowd)
+                self.because_window(other, self.release[opening], end)
+        return self.because_window(task, self.release[crowd], -_NEVER)
+
+    def because_window(self, task: int, release: int, deadline: int) -> int:
+        """The task lies within these times, and has what it is sure to have of its length and its demand."""
+        store, history, number = self.store, self.history, self.order[self.backwards, task]
+        if self.backwards:
+            release, deadline = -deadline, -release
+        history.because_at_least(self.starts[number], release)
+        history.because_at_most(self.starts[number], deadline - self.length[task])
+        if store.lower[self.durations[number]] > 0:
+            history.because_at_least(self.durations[number], self.length[task])
+        if store.lower[self.demands[number]] > self.half:
+            history.because_at_least(self.demands[number], self.half + 1)
         return 0

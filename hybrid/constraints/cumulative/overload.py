@@ -7,21 +7,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from hybrid.cp.store import BOUNDS, LOWER, UPPER, Propagator, Store
+from hybrid.constraints.cumulative.resting import Resting
+from hybrid.cp.store import BOUNDS, LOWER, UPPER, Store
 
 MOST_TASKS = 200
 # Energies can pass 64 bits, so they are doubles, and this covers their rounding.
 _MARGIN = 1 + 1e-12
 
 
-class Overload(Propagator):
+class Overload(Resting):
     """A pass numbers the tasks by `release`, their earliest start, latest first."""
 
     def __init__(
         self, store: Store, starts: list[int], durations: list[int], demands: list[int], capacity: int
     ) -> None:
-        super().__init__(store, 2, True)
-        self.starts, self.durations = np.array(starts, np.int64), np.array(durations, np.int64)
+        Resting.__init__(self, store, starts, True)
+        self.durations = np.array(durations, np.int64)
         self.demands, self.capacity, self.count = np.array(demands, np.int64), capacity, len(starts)
         self.order = np.arange(len(starts), dtype=np.int64)
         self.release, self.deadline = np.zeros((2, len(starts)), np.int64)
@@ -33,7 +34,10 @@ class Overload(Propagator):
         store.subscribe(self, capacity, UPPER)
 
     def propagate(self) -> bool:
+        if self.rests():
+            return True
         self.load()
+        self.store.work += 20 * self.count + self.count * self.count
         room = _MARGIN * max(self.store.maximum(self.capacity), 0.0)
         for last in range(self.count):
             deadline, energy = self.deadline[last], 0.0
@@ -41,8 +45,24 @@ class Overload(Propagator):
                 if self.deadline[task] <= deadline:
                     energy += self.energy[task]
                     if energy > room * (deadline - self.release[task]):
-                        return False
+                        return self.fail(task, deadline)
         return True
+
+    def fail(self, last: int, deadline: int) -> bool:
+        store, history = self.store, self.history
+        if store.explaining:
+            history.begin_reason()
+            history.because_at_most(self.capacity, store.upper[self.capacity])
+            for position in range(last + 1):
+                task = self.order[position]
+                if self.deadline[position] <= deadline and self.energy[position] > 0:
+                    length = store.lower[self.durations[task]]
+                    history.because_at_least(self.starts[task], self.release[last])
+                    history.because_at_most(self.starts[task], deadline - length)
+                    history.because_at_least(self.durations[task], length)
+                    history.because_at_least(self.demands[task], store.lower[self.demands[task]])
+            store.hint = history.keep_reason()
+        return False
 
     def load(self) -> int:
         """Insertion sort, since the order seldom changes much."""

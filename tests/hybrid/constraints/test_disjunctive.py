@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from hybrid.constraints.cumulative.constraint import FlatCumulative
+from hybrid.constraints.cumulative.primitive import FlatCumulative
 from tests.support.harness import check, flat_model, posted
 
 
@@ -24,13 +24,13 @@ def test_propagation(seed):
     check(*machine(windows, durations, demands, rng.choice([[3], [3, 4]])), seed=seed, steps=25)
 
 
-@pytest.mark.parametrize(("certifying", "earliest"), [(False, 16), (True, 4)])
-def test_edge_finding_moves_a_task_past_a_set(certifying, earliest):
+@pytest.mark.parametrize("certifying", [False, True])
+def test_edge_finding_moves_a_task_past_a_set(certifying):
     windows = [range(4, 27), range(5, 15), range(5, 14), range(5, 14)]
     constraint, domains = machine(windows, [[4], [3], [3], [5]])
     store = posted(flat_model(domains, constraint), certifying=certifying)
     assert store.propagate()
-    assert store.lower[0] == earliest
+    assert store.lower[0] == 16
 
 
 @pytest.mark.parametrize("optional", ["durations", "demands"])

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from hybrid.constraints.cumulative.constraint import FlatCumulative
+from hybrid.constraints.cumulative.primitive import FlatCumulative
 from hybrid.constraints.inverse.constraint import FlatInverse
 from hybrid.flat.forms import Literal
 from hybrid.flat.model import FlatModel, LinearSum, Lookup

@@ -7,6 +7,7 @@ import pytest
 
 import branching
 import hybrid
+from hybrid.cp import atoms
 from problems import latin
 from tests.support import knotty_models, random_models
 from tests.support.learning import eager, learner_alone  # noqa: F401
@@ -34,7 +35,8 @@ def test_every_nogood_holds_in_every_solution_within_its_cutoff(seed):
             space = step.episodes.space
             rows = np.column_stack([solutions, totals])[totals <= min(space.cutoff, engine.incumbent.cutoff)]
             for nogood in space.store.nogoods.listed(10**6, 10**6, 0):
-                assert not satisfies(rows, nogood).any()
+                rests_on_lags = space.switch in map(atoms.variable_of, nogood)
+                assert rests_on_lags or not satisfies(rows, nogood).any()
     best = engine.objective * objective.factor + objective.constant
     assert abs(best) == math.inf if not len(costs) else best == pytest.approx(min(costs))
 
