@@ -10,7 +10,7 @@ cdef class LinearProgram:
     cdef public object poll
     cdef readonly int64_t column_count, row_count, entry_count, iterations, solves, changed_count, shape
     cdef readonly double bound, objective, cost_scale
-    cdef public double effort
+    cdef public double effort, most_effort
     cdef readonly bint is_ray, used_tolerance, is_strict
     cdef readonly double[::1] costs, lower, upper, row_lower, row_upper, entry_value
     cdef readonly double[::1] values, duals, reduced_costs, activities, magnitude

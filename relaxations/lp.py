@@ -83,6 +83,7 @@ class LinearProgram:
         self.column_count = self.row_count = self.entry_count = self.changed_count = 0
         self.iterations = self.solves = self.shape = 0
         self.effort = 0.0
+        self.most_effort = math.inf
         self.bound = self.objective = -_INFINITY
         self.is_ray = self.used_tolerance = self.is_strict = self.has_column_sizes = False
         self.costs = self.lower = self.upper = self.values = self.reduced_costs = np.zeros(0)
@@ -247,13 +248,19 @@ class LinearProgram:
     # Solving
 
     def solve(self, limit: float = math.inf) -> Outcome:
-        """Solve from the last basis. It may stop early, with ABOVE_LIMIT, once the objective passes `limit`."""
+        """Solve from the last basis. It may stop early, with ABOVE_LIMIT, once the objective passes `limit`.
+
+        Once `effort` reaches `most_effort` it gives up with FAILED, and the next solve carries on from there.
+        """
         self.is_ray = False
         if self.column_count == 0:
             return self._solve_empty()
         if not self.solves and self.column_count > max(_MOST_COLD_COLUMNS, 500 * self.row_count):
             self._start_by_interior_point()
         outcome = self._run_in_slices(limit)
+        if outcome is Outcome.FAILED and self.effort >= self.most_effort:
+            self.bound = -_INFINITY
+            return outcome
         if outcome is Outcome.FAILED:
             self.highs.clearSolver()
             outcome = self._run_in_slices(limit)
@@ -310,10 +317,10 @@ class LinearProgram:
         iterations = max(200, 400_000_000 // size)
         cycling = self.iterations + 100_000 + 100 * (self.row_count + self.column_count)
         while True:
-            status = self._run(limit, iterations)
-            if status != _Status.kTimeLimit and (
-                status != _Status.kIterationLimit or self.iterations > cycling
-            ):
+            affordable = (self.most_effort - self.effort) / (2 + 0.001 * size)
+            status = self._run(limit, int(min(iterations, max(affordable, 50))))
+            is_over = self.iterations > cycling or self.effort >= self.most_effort
+            if status != _Status.kTimeLimit and (status != _Status.kIterationLimit or is_over):
                 return _OUTCOMES.get(status, Outcome.FAILED)
 
     def _run(self, limit: float, iterations: int) -> Any:

@@ -1,8 +1,9 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from hybrid.cp cimport atoms
 from hybrid.cp.store cimport Propagator, Store
+from relaxations cimport bits
 
 cdef int _SIZE, _LEVELS, _USED, _SOURCE, _HEADER, _BUCKETS, _CORE_LEVELS, _MIDDLE_LEVELS
 
@@ -14,7 +15,8 @@ cdef struct Span:
     int32_t count, room
 
 cdef class Nogoods(Propagator):
-    cdef int64_t[::1] arena, bound, first_list, mask
+    cdef int64_t[::1] arena, bound, first_list, shift, mask, first_word, base
+    cdef uint64_t[::1] words
     cdef Watch[::1] watches
     cdef Span[::1] lists
     cdef uint8_t[::1] watches_holes
@@ -33,8 +35,9 @@ cdef class Nogoods(Propagator):
     cdef inline int watch(self, int64_t atom, int64_t blocker, int64_t nogood) except -1
     @cython.locals(place=int64_t, room=int64_t)
     cdef int move_list(self, int64_t number) except -1
-    cdef inline bint is_true(self, int64_t atom) except -1
-    cdef inline bint is_false(self, int64_t atom) except -1
+    @cython.locals(low=int64_t, high=int64_t, value=int64_t)
+    cdef inline bint is_true(self, int64_t atom) noexcept
+    cdef inline bint is_false(self, int64_t atom) noexcept
     @cython.locals(value=int64_t, low=int64_t, high=int64_t)
     cpdef bint propagate(self) except -1
     @cython.locals(position=int64_t, end=int64_t, place=int64_t, first=int64_t, other=int64_t, last=int64_t)

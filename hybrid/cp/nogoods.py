@@ -13,6 +13,7 @@ import numpy as np
 
 from hybrid.cp import atoms
 from hybrid.cp.store import Propagator, Store
+from relaxations import bits
 from relaxations.arrays import grown
 
 # A nogood in the arena is these fields and then its atoms, of which the first two are watched. `_LEVELS` is how many
@@ -22,7 +23,7 @@ _SIZE, _LEVELS, _USED, _SOURCE, _HEADER = range(5)
 # The three tiers of Chanseok Oh's solvers.
 _CORE_LEVELS, _MIDDLE_LEVELS = 2, 6
 _BUCKETS = 64
-"""The most watch lists that x = v, and likewise x ≠ v, has for one variable. Values beyond that share lists."""
+"""The most watch lists that one key has. Values beyond that share lists."""
 
 _WATCH = np.dtype([("atom", np.int64), ("blocker", np.int64), ("nogood", np.int64)])
 _SPAN = np.dtype([("start", np.int64), ("count", np.int32), ("room", np.int32)])
@@ -34,7 +35,7 @@ class Nogoods(Propagator):
     Attributes:
         watches: All lists, each in its span of `lists`. A watch's `blocker` is another atom of its nogood: while that
             is false, the nogood need not be read. A nogood of two atoms is never read, and its position is negated.
-        first_list, mask: By key. An atom's list is `first_list + (value & mask)`.
+        first_list, shift, mask: By key. An atom's list is `first_list + (value >> shift & mask)`.
         waiting: New nogoods of fewer than two atoms, which nothing would wake.
         learned, stated: How many nogoods there are of either kind.
     """
@@ -43,11 +44,12 @@ class Nogoods(Propagator):
         Propagator.__init__(self, store, 0, False)
         self.history.followers += 1
         self.bound = self.history.bound
+        self.first_word, self.words, self.base = store.first_word, store.words, store.base
         spans = np.asarray(store.upper) - np.asarray(store.lower) + 1
-        counts = np.ones((store.count, 4), np.int64)
         buckets = 1 << np.ceil(np.log2(spans.clip(1, _BUCKETS))).astype(np.int64)
-        counts[:, 2:] = np.where(spans > 2, buckets, 0)[:, None]
+        counts = np.where(spans[:, None] > 2, buckets[:, None], np.array([1, 1, 0, 0]))
         self.first_list, self.mask = counts.cumsum() - counts.ravel(), counts.ravel() - 1
+        self._fit_buckets()
         self.lists: Any = np.zeros(counts.sum() + 1, _SPAN)
         self.watches: Any = np.zeros(1024, _WATCH)
         self.watches_holes = np.zeros(store.count, np.uint8)
@@ -56,6 +58,12 @@ class Nogoods(Propagator):
         # Position 0 is left unused, since it has no negative.
         self.arena_length = 1
         self.watch_length = self.learned = self.stated = self.visits = self.clock = 0
+
+    def _fit_buckets(self) -> None:
+        """While no watches are listed: spread each bound's lists over what is left of its domain."""
+        spans = np.asarray(self.store.upper) - np.asarray(self.store.lower) + 1
+        shifts = np.ceil(np.log2((spans / _BUCKETS).clip(1))).astype(np.int64)
+        self.shift = (shifts[:, None] * np.array([1, 1, 0, 0])).ravel()
 
     # Adding
 
@@ -108,7 +116,7 @@ class Nogoods(Propagator):
 
     def list_of(self, atom: int) -> int:
         key = atoms.key_of(atom)
-        return int(self.first_list[key] + (atoms.value_of(atom) & self.mask[key]))
+        return int(self.first_list[key] + (atoms.value_of(atom) >> self.shift[key] & self.mask[key]))
 
     def watch(self, atom: int, blocker: int, nogood: int) -> int:
         number = self.list_of(atom)
@@ -139,10 +147,16 @@ class Nogoods(Propagator):
     def is_true(self, atom: int) -> bool:
         if atoms.is_bound(atom):
             return bool(self.bound[atoms.key_of(atom)] >= atom)
+        variable, value = atoms.variable_of(atom), atoms.value_of(atom)
+        low, high = atoms.value_of(self.bound[4 * variable]), -atoms.value_of(self.bound[4 * variable + 1])
         if atoms.is_equal(atom):
-            variable = atoms.variable_of(atom)
-            return bool(self.store.lower[variable] == self.store.upper[variable] == atoms.value_of(atom))
-        return not self.store.contains(atoms.variable_of(atom), atoms.value_of(atom))
+            return low == value and high == value
+        if value <= low or value >= high:
+            return value != low and value != high
+        if self.first_word[variable] < 0:
+            return not self.store.contains(variable, value)
+        value -= self.base[variable]
+        return bool(self.words[self.first_word[variable] + (value >> 6)] & bits.bit(value & 63) == 0)
 
     def is_false(self, atom: int) -> bool:
         if atoms.is_bound(atom):
@@ -158,7 +172,17 @@ class Nogoods(Propagator):
             position = history.seen[self.number]
             history.seen[self.number] += 1
             atom, old = history.events[position].atom, history.events[position].old
-            if not self.visit(self.list_of(atom), old + 1 if atoms.is_bound(atom) else atom, atom):
+            key = atoms.key_of(atom)
+            if atoms.is_bound(atom) and self.mask[key]:
+                low, high = (
+                    (atoms.value_of(old) + 1) >> self.shift[key],
+                    atoms.value_of(atom) >> self.shift[key],
+                )
+                for value in range(low, min(high, low + self.mask[key]) + 1):
+                    number = self.first_list[key] + (value & self.mask[key])
+                    if self.lists[number].count and not self.visit(number, old + 1, atom):
+                        return False
+            elif not self.visit(self.list_of(atom), old + 1 if atoms.is_bound(atom) else atom, atom):
                 return False
             variable = atoms.variable_of(atom)
             if atoms.is_bound(atom) and self.watches_holes[variable]:
@@ -248,6 +272,7 @@ class Nogoods(Propagator):
                 ages.append(self.arena[nogood + _USED])
         stale = np.median(ages) // 1 if ages else 0
         np.asarray(self.lists).fill(0)
+        self._fit_buckets()
         self.arena_length = 1
         self.watch_length = self.learned = self.stated = 0
         for nogood in positions:

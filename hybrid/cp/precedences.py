@@ -46,6 +46,11 @@ class Precedences(Propagator):
         self.is_built = False
         return self.store.schedule(self)
 
+    def ordered(self) -> Ints:
+        """The variables of the rows that have a condition."""
+        table = np.array(self.rows, np.int64).reshape(-1, 5)
+        return np.unique(table[table[:, 2] != atoms.none(), 3] >> 2)
+
     def replace(self, lags: Ints, condition: int) -> None:
         """At the root: drop all rows for these, x + d <= y under one condition. They settle soonest in time order."""
         first, second, length = lags.T

@@ -30,9 +30,11 @@ class Bounder:
         self.root_progress = _ROOT_PROGRESS
         self.node_progress = _NODE_PROGRESS
         self._idle = self._skipped = 0
+        self.is_cut_short = False
 
     def is_worthwhile(self) -> bool:
-        if self.engine.lp_is_exact or self._idle < _IDLE_SOLVES:
+        is_alone = self.engine.lp_is_exact and self.engine.budget.lp_patience == math.inf
+        if is_alone or self._idle < _IDLE_SOLVES:
             return True
         self._skipped += 1
         if self._skipped < 2 ** min((self._idle - _IDLE_SOLVES) // 4, 8):
@@ -42,6 +44,14 @@ class Bounder:
 
     def tighten(self, node: Node) -> bool:
         """Raise the node's bound and narrow its domains. False if that closes it."""
+        lp = self.relaxation.lp
+        lp.most_effort = lp.effort + self.engine.budget.lp_patience
+        try:
+            return self._tighten(node)
+        finally:
+            self.is_cut_short, lp.most_effort = lp.effort >= lp.most_effort, math.inf
+
+    def _tighten(self, node: Node) -> bool:
         engine, relaxation, store = self.engine, self.relaxation, self.engine.store
         self._idle += 1
         objectives: list[float] = []
@@ -70,12 +80,16 @@ class Bounder:
     def solve_aside(self, cutoff: float, rounds: int) -> None:
         relaxation = self.relaxation
         objectives: list[float] = []
-        relaxation.solve(cutoff)
-        while relaxation.solved and relaxation.bound <= cutoff and len(objectives) < rounds:
-            objectives.append(relaxation.lp.objective)
-            if not self._grow(1, not relaxation.columns.fractional(), objectives):
-                return
+        relaxation.lp.most_effort = relaxation.lp.effort + self.engine.budget.lp_patience
+        try:
             relaxation.solve(cutoff)
+            while relaxation.solved and relaxation.bound <= cutoff and len(objectives) < rounds:
+                objectives.append(relaxation.lp.objective)
+                if not self._grow(1, not relaxation.columns.fractional(), objectives):
+                    return
+                relaxation.solve(cutoff)
+        finally:
+            relaxation.lp.most_effort = math.inf
 
     def _solution(self) -> dict[int, Number]:
         """With every continuous variable, or completing it would solve another LP and replace this one's bound.
@@ -102,7 +116,7 @@ class Bounder:
         relaxation = self.relaxation
         lp = relaxation.lp
         size = lp.row_count + lp.column_count
-        if integral or not self._has_stalled(depth, objectives):
+        if integral or not (lp.effort >= lp.most_effort or self._has_stalled(depth, objectives)):
             for separator in relaxation.separators:
                 separator.separate(depth, integral)
         return relaxation.has_queue or lp.row_count + lp.column_count > size

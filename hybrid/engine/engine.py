@@ -214,9 +214,9 @@ class Engine(NodeDomains, ModelSpace):
         if hint:
             self.complete(hint)
         self._work_at_root()
-        for heuristic in self.heuristics:
+        for start in [each.start for each in self.heuristics] + [each.start for each in self.bounding_steps]:
             if not self.is_settled:
-                heuristic.start()
+                start()
         self.budget.start_tree()
         self.refresh_root()
         self.run_heuristics(at_root=True)
@@ -232,7 +232,7 @@ class Engine(NodeDomains, ModelSpace):
             if self.cutoff == cutoff:
                 self.budget.count_fail()
             return self.settle()
-        self._root_cutoff = self.cutoff
+        self._root_cutoff = None if self.bounder is not None and self.bounder.is_cut_short else self.cutoff
         if self.node_lp is not None and self.node_lp.mode == "auto":
             if self.node_lp.keeps_cuts:
                 self.node_lp.drop_slack_rows()

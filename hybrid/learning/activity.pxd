@@ -7,7 +7,7 @@ from hybrid.cp.chooser cimport Chooser
 cdef double _LARGEST
 
 cdef class Activity(Chooser):
-    cdef readonly double[::1] score
+    cdef readonly double[::1] score, weight
     cdef readonly int64_t[::1] saved, target
     cdef int64_t[::1] heap, place, last_atom, bumped_at
     cdef int64_t[:, ::1] parked

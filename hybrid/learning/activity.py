@@ -20,6 +20,7 @@ class Activity(Chooser):
 
     Attributes:
         is_label: Whether a variable's values are names, to be tried one by one, and not amounts.
+        weight: How much a conflict adds to each variable's score.
         saved: The value that each variable last had.
         target: The values of a solution. While it `follows_target`, those are the wanted ones.
         parked: Fixed variables that have left the heap, each with the level at which it did.
@@ -28,6 +29,7 @@ class Activity(Chooser):
     def __init__(self, store: Store, scores: Floats, values: Ints, is_label: Flags) -> None:
         Chooser.__init__(self, store)
         self.score, self.is_label = scores, is_label
+        self.weight = np.ones(store.count)
         self.saved, self.target = values.copy(), values.copy()
         order = np.argsort(-scores, kind="stable")
         self.heap, self.place = order, np.where(scores < 0, -1, np.argsort(order))
@@ -43,7 +45,7 @@ class Activity(Chooser):
         self.last_atom[variable] = atom
         if self.bumped_at[variable] != self.conflicts:
             self.bumped_at[variable] = self.conflicts
-            self.score[variable] += self.increment
+            self.score[variable] += self.increment * self.weight[variable]
             if self.place[variable] >= 0:
                 self._rise(variable, self.place[variable])
         return 0

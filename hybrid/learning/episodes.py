@@ -15,6 +15,8 @@ from relaxations.arrays import Ints
 
 _STRETCH = 20_000
 """Effort between two looks at the limits."""
+_BRIEF = 100
+"""An episode of at most so many conflicts is not interrupted."""
 _EPISODE_EFFORT = 40
 _LEAF_EFFORT = 3
 """For each variable and constraint that the evaluators read."""
@@ -45,15 +47,20 @@ class Episodes:
         """Search from the root for about this long, unless a limit or a refutation comes first."""
         budget, end = self.budget, self.budget.effort + effort
         try:
-            while (
-                budget.effort < end and budget.nodes_left > 0 and not self.is_over and not budget.stops_now()
-            ):
+            while budget.effort < end or self._is_building:
+                if budget.nodes_left <= 0 or self.is_over or budget.stops_now():
+                    break
                 self._follow_incumbent()
-                self._stretch(min(end - budget.effort, _STRETCH))
+                self._stretch(_STRETCH if self._is_building else min(end - budget.effort, _STRETCH))
                 if budget.effort >= self._offered_at + 4 * self._leaf_effort:
                     self._offer_pending()
         finally:
             self._offer_pending()
+
+    @property
+    def _is_building(self) -> bool:
+        """A pause goes back to the root, and a long way down to a solution would begin again."""
+        return self._running is not None and self._running[1].conflicts <= _BRIEF
 
     @property
     def is_over(self) -> bool:
@@ -114,7 +121,7 @@ class Episodes:
             idle.append(lane)
         assert episode is not None
         for each in idle:
-            each.debt = lane.debt
+            each.debt = lane.debt + min(type(each).debt, 0)
         search.back_to(0)
         search.chooser, search.restart_unit = episode.chooser, episode.restart_unit
         self.space.activity.follows_target = episode.follows_target

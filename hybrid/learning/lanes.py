@@ -2,6 +2,7 @@
 
 - `Proving` follows activity, and ends in a proof.
 - `Opening` and `Believing` look for a first solution in fixed orders, and by beliefs.
+- `Rising` raises the bound.
 - `Leaping` asks for a large improvement, and `Improving` searches neighbourhoods of the best solution.
 """
 
@@ -142,7 +143,7 @@ class Leaping(Lane):
     def episode(self, best: Ints | None) -> Episode | None:
         if best is None:
             return None
-        gap = self.space.model.objective.total.at(best.tolist()) - self.space.objective_range[0]  # type: ignore[union-attr]
+        gap = self.space.gap(best)
         chooser = self.choosers[self.index % len(self.choosers)]
         return Episode(_LEAPING, chooser, 2**30, leap=int(self.share * gap))
 
@@ -153,6 +154,29 @@ class Leaping(Lane):
         self.share = min(2 * self.share, 0.5) if ending.is_solved else self.share / 2
         if self.share < 1e-3:
             self.share = 0.5
+
+
+class Rising(Lane):
+    """Bisects on the objective from below, for the bound that propagation and a few conflicts can prove."""
+
+    weight, debt = 4.0, -5000.0
+
+    def __init__(self, space: LearningSpace) -> None:
+        self.space, self.share, self.conflicts = space, 0.5, 0
+
+    def episode(self, best: Ints | None) -> Episode | None:
+        if best is None:
+            return None
+        gap = self.space.gap(best)
+        if self.share * gap < 0.5:
+            self.share, self.conflicts = 0.25, 4 * self.conflicts + 3
+            self.weight = max(self.weight / 8, _LEAST_WEIGHT)
+        return Episode(self.conflicts, None, 0, leap=max(gap - 1 - int(self.share * gap), 0))
+
+    def ended(self, ending: Ending) -> None:
+        super().ended(ending)
+        if not ending.is_exhausted:
+            self.share /= 3
 
 
 @dataclass
@@ -201,7 +225,7 @@ def open_lanes(space: LearningSpace, random: np.random.Generator, seed: int) -> 
         choosers[:0] = kind.choosers(constraints, space.store)
     lanes = [*_believing(space, random), Opening(choosers), Proving(seed % 4)]
     if space.objective >= 0:
-        lanes.append(Leaping(space, choosers))
+        lanes = [Rising(space), *lanes, Leaping(space, choosers)]
     if space.model.objective is not None:
         lanes.append(Improving(space, random))
     return lanes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from branching import Node
@@ -17,7 +18,9 @@ from hybrid.ports.dual import DERIVED, BoundingStep, Dual
 
 _POSTING_EFFORT = 15
 """For each constraint."""
-_LEAST_TURN = 5_000
+_LEAST_TURN, _FIRST_TURN, _LEAST_PATIENCE = 5_000, 50_000, 50_000
+_LEADING, _AHEAD, _BEHIND = 40.0, 4.0, 0.05
+"""Its effort as a multiple of the tree's. Neither side ever starves, so a wrong guess costs a constant factor."""
 _LONGEST_RUN = 500_000
 """Then the tree hears of the root's new bounds."""
 _MOST_UNWRITTEN = 2**24
@@ -28,7 +31,7 @@ class Learner(BoundingStep):
     """Its decisions and conflicts count as the engine's nodes and fails.
 
     Attributes:
-        share: Its effort as a multiple of the tree's. It is 0 once the model has proved unsuitable.
+        share: 0 once the model has proved unsuitable, and otherwise 1.
     """
 
     def __init__(self, dual: Dual) -> None:
@@ -37,21 +40,28 @@ class Learner(BoundingStep):
         self.lp_reasons: LpReasons | None = None
         self.share = 1.0
         self._credit = self._tree_effort = 0.0
-        self._domain_bound: float | None = None
-        self._lp_bound: float | None = None
+        self._has_begun, self._has_lp_bound, self._own_bound = False, False, -math.inf
         self._received: list[list[int]] = []
         self._shared_at = 0
         constraints = constraints_of(self.primal.model)
+        self._needs_lp = any(each.needs_lp for each in constraints)
+        # Big-M rows are exact too, but seldom tight.
+        self._is_linear = self.primal.lp_is_exact and all(
+            getattr(each, "condition", None) is None for each in constraints
+        )
         self._size = sum(len(each.scope()) for each in constraints)
 
+    def start(self) -> None:
+        self._has_begun, self._own_bound, self._credit = True, self.dual.root_bound, self._first_turn()
+        self._spend_credit()
+
     def work_at_root(self) -> None:
-        budget = self.budget
-        if self._domain_bound is None:
-            # Before the first LP, which may take long.
-            self._domain_bound = self.dual.root_bound
-            self._credit = self._first_turn()
-        else:
+        if self._has_begun:
             self._earn()
+            self._spend_credit()
+
+    def _spend_credit(self) -> None:
+        budget = self.budget
         if self.share and self._credit >= _LEAST_TURN:
             before = budget.effort
             try:
@@ -60,32 +70,48 @@ class Learner(BoundingStep):
                 self._give_up()
             finally:
                 self._charge(budget.effort - before)
+                self._set_patience(self.share and self._fair_share())
+
+    def _set_patience(self, share: float) -> None:
+        """Where this search leads, no single LP may hold it up for long."""
+        leads = share > 1 and not self._needs_lp
+        self.budget.limit_lp(_LEAST_PATIENCE + 0.1 * self.budget.effort if leads else math.inf)
 
     def _earn(self) -> None:
-        self._lp_bound = self.dual.root_bound if self._lp_bound is None else self._lp_bound
-        self._credit += self.share * self._fair_share() * (self.budget.tree_effort - self._tree_effort)
+        share = self.share and self._fair_share()
+        self._credit += share * (self.budget.tree_effort - self._tree_effort)
+        # Heuristics wait for the end of a turn, so early turns are short.
+        self._credit = min(self._credit, _FIRST_TURN + 0.25 * self.budget.effort)
+        self._set_patience(share)
         self._tree_effort = self.budget.tree_effort
 
     def _charge(self, effort: float) -> None:
         self._credit -= effort
-        self.budget.set_aside(effort)
+        self.budget.set_aside_for_learning(effort)
 
     def _first_turn(self) -> float:
-        return 0.0 if self.primal.lp_is_exact else 50_000 + 10 * self._size
+        return 0.0 if self._is_linear else _FIRST_TURN + 10 * self._size
 
     def _fair_share(self) -> float:
+        """It goes by how much of the gap that this search leaves open the LP closes at the root."""
         primal = self.primal
         if primal.relaxation is None:
-            return 50.0
+            return _LEADING
         if primal.model.objective is None:
-            return 4.0
-        if primal.lp_is_exact:
-            return 0.3 if primal.best is None else 0.05
-        gain = (self._lp_bound or 0) - (self._domain_bound or 0)
-        return 25.0 if gain < 0.5 * (primal.objective - (self._domain_bound or 0)) else 1.0
+            return _AHEAD
+        if primal.best is None:
+            return 0.5 if self._is_linear else _AHEAD
+        self._has_lp_bound = self._has_lp_bound or primal.relaxation.bound > -math.inf
+        if not self._has_lp_bound:
+            return _BEHIND if self._is_linear else _AHEAD
+        closed = (self.dual.root_bound - self._own_bound) / max(primal.objective - self._own_bound, 1e-9)
+        if self._is_linear:
+            return _BEHIND if closed > 0.3 else 1.0
+        return _LEADING if closed < 0.3 else _AHEAD if closed < 0.8 else 1.0
 
     def _give_up(self) -> None:
         self.share, self.episodes, self.lp_reasons = 0.0, None, None
+        self.budget.limit_lp(math.inf)
 
     def take_turn(self, effort: float) -> None:
         dual = self.dual
@@ -175,7 +201,8 @@ class Learner(BoundingStep):
         if not (mirror(space.store, dual.store, space.count) and dual.propagate()):
             return dual.close_root(DERIVED)
         if space.objective >= 0:
-            dual.raise_bound(Node(), space.objective_range[0], DERIVED)
+            self._own_bound = space.objective_range[0]
+            dual.raise_bound(Node(), self._own_bound, DERIVED)
 
     def _close_root(self, space: LearningSpace) -> None:
         self._write_facts(space)

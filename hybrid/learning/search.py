@@ -18,7 +18,7 @@ REFUTED = _REFUTED = 2
 _DECISION = DECISION
 
 # Glucose's schedule for thinning out the nogoods, in conflicts, and its test for a restart.
-_FIRST_REDUCTION, _REDUCTION_STEP = 2000, 300
+_FIRST_REDUCTION, _REDUCTION_STEP = 2000, 150
 _LEAST_RUN, _RESTART_MARGIN = 25, 1.1
 
 
@@ -92,7 +92,7 @@ class ConflictSearch:
                     continue
             if not is_consistent:
                 self.is_refuted = not self._learn()
-            elif self.decisions >= decisions or self.conflicts >= conflicts or self.effort() >= effort:
+            elif self.decisions >= decisions or self.effort() >= effort or (self.conflicts >= conflicts and store.level >= self.firm_count):
                 return _PAUSED
             elif self._is_restart_due():
                 self._restart()
@@ -130,7 +130,7 @@ class ConflictSearch:
             self.reductions += 1
             interval = _FIRST_REDUCTION + _REDUCTION_STEP * self.reductions + (self.nogoods.stated >> 4)
             self.next_reduction = self.conflicts + interval
-            self.nogoods.reduce(4 * interval)
+            self.nogoods.reduce(2 * interval)
             return self.settle_root()
         return not self.is_refuted
 

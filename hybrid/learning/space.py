@@ -83,7 +83,15 @@ class LearningSpace:
         scores = 1e-3 * (self.is_decision + 1 - numbers / store.count)
         scores[self.count :], self.is_decision[self.count :] = -1, False
         self.activity = Activity(store, scores, self._cheapest_values(costs), self.is_label)
+        self._favour_orders()
         self.search = ConflictSearch(self.activity, Analysis(store, derivations, self.switch))
+
+    def _favour_orders(self) -> None:
+        """Where Booleans order most of the times, deciding those proves far more than splitting the times does."""
+        is_amount = self.is_label == 0
+        times = np.flatnonzero(is_amount & self.is_decision)
+        if np.isin(times, self.store.precedences.ordered()).sum() > 0.8 * len(times):
+            np.asarray(self.activity.weight)[is_amount] = 1e-30
 
     def _labels(self, costs: LinearSum) -> Flags:
         is_label = np.asarray(self.store.size) <= _MOST_VALUES_OF_A_LABEL
@@ -153,6 +161,11 @@ class LearningSpace:
     def objective_range(self) -> tuple[int, int]:
         """At the root."""
         return self.store.history.root_lower(self.objective), self.store.history.root_upper(self.objective)
+
+    def gap(self, values: Ints) -> int:
+        """From the root's bound to the objective of these values."""
+        assert self.model.objective is not None
+        return int(self.model.objective.total.at(values.tolist())) - self.objective_range[0]
 
     def leaf(self) -> Ints:
         return np.array(self.store.lower[: self.count])

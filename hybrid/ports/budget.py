@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -27,6 +28,7 @@ class Budget:
         poll: Returns the seconds left, or raises `Halt`. Call it often.
         stops_now: Asks the user's stop criteria, for work that is long and no node of the tree.
         nodes, fails: Of the tree, and of the searches beside it that `count_beside` reported.
+        lp_patience: The effort that the LP may take at one node, before others get their turn.
         discrepancy: The level to which a solution found now is credited, if any.
     """
 
@@ -36,6 +38,7 @@ class Budget:
         self.random = np.random.default_rng(seed)
         self.nodes = self.tree_nodes = self.fails = 0
         self.discrepancy: int | None = None
+        self.lp_patience, self.learning_effort = math.inf, 0.0
         self._store = store
         self._lp: LinearProgram | None = None
         self._spent = self._beside_tree = 0.0
@@ -63,6 +66,13 @@ class Budget:
     def set_aside(self, effort: float) -> None:
         """Note that this much of the effort so far was not the tree's."""
         self._beside_tree += effort
+
+    def set_aside_for_learning(self, effort: float) -> None:
+        self.set_aside(effort)
+        self.learning_effort += effort
+
+    def limit_lp(self, effort: float) -> None:
+        self.lp_patience = effort
 
     def start_tree(self) -> None:
         """None of the effort so far was the tree's."""

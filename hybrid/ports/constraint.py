@@ -16,6 +16,7 @@ from hybrid.flat.model import FlatModel, Primitive
 from hybrid.lp.rows import Relaxable
 from hybrid.ports.dual import BoundingStep, Dual
 from hybrid.ports.heuristic import Heuristic
+from hybrid.ports.primal import Primal
 from hybrid.ports.translation import Encoding, Translation
 from relaxations.arrays import Ints
 
@@ -70,6 +71,11 @@ class FlatConstraint(Primitive, Relaxable):
 
         `number` is its position in the model. Give a heuristic `dual.primal` alone.
         """
+        return ()
+
+    @classmethod
+    def heuristics(cls, constraints: Sequence[Self], primal: Primal) -> Iterable[Heuristic]:
+        """Those that serve all the model's constraints of this kind together."""
         return ()
 
     @classmethod

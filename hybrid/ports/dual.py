@@ -76,6 +76,9 @@ class BoundingStep(ABC):
     def work_at_root(self) -> None:
         """Called before the first LP and between slices. It may return to the root, and narrow or close it."""
 
+    def start(self) -> None:  # noqa: B027
+        """Called once, after the heuristics' start and before the first LP."""
+
     def refutes(self) -> bool:
         """Whether the subproblem where the search stands holds no solution within the cutoff. It may offer some."""
         return False

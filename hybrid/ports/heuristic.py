@@ -14,6 +14,9 @@ class Heuristic:
     share: float = 0.1
     """Its effort as a multiple of the tree search's. It may change this as it learns what it is worth."""
 
+    earns_from_learning = False
+    """Whether the learning search's effort counts as the tree's. That suits one that needs no LP."""
+
     spent: float = 0.0
 
     earned: float = 0.0
@@ -27,7 +30,7 @@ class Heuristic:
 
     def take_turn(self, budget: Budget, *, at_root: bool) -> None:
         """Run if it has used less than its share; at the root, if it has a share."""
-        self.earned = budget.tree_effort
+        self.earned = budget.tree_effort + self.earns_from_learning * budget.learning_effort
         credit = self.share * self.earned - self.spent
         if self.share > 0 and (at_root or credit > 0):
             before = budget.effort

@@ -8,6 +8,7 @@ from functools import partial
 from hybrid.engine.engine import Engine
 from hybrid.flat.model import FlatModel
 from hybrid.heuristics.diving import Diving
+from hybrid.ports.constraint import constraints_by_kind
 from hybrid.ports.heuristic import Heuristic
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings
@@ -22,6 +23,8 @@ def assemble_engine(
 
         engine.keep_proof(Logger(engine))
     if settings.heuristics and not engine.store.empty:
+        for kind, constraints in () if settings.nested else constraints_by_kind(model).items():
+            engine.add_heuristics(kind.heuristics(constraints, engine.primal))
         engine.add_heuristics(_general_heuristics(engine))
     if _learns(engine):
         from hybrid.learning.learner import Learner

@@ -17,15 +17,15 @@ def make_eager(monkeypatch):
         monkeypatch.setattr(lanes, name, 2)
     monkeypatch.setattr(lp_reasons, "_LEAST_SHARE", 1e6)
     monkeypatch.setattr(lp_reasons, "_MOST_SHARE", 1e6)
-    work_at_root = learner.Learner.work_at_root
+    start = learner.Learner.start
 
     def at_once(self):
         if self.primal.relaxation is not None and self.primal.budget.random.random() < 0.7:
             self.primal.solve_lp()
-        work_at_root(self)
+        start(self)
 
     monkeypatch.setattr(learner.Learner, "_first_turn", lambda self: 200_000)
-    monkeypatch.setattr(learner.Learner, "work_at_root", at_once)
+    monkeypatch.setattr(learner.Learner, "start", at_once)
 
 
 @pytest.fixture

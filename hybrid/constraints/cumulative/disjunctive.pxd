@@ -1,18 +1,19 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from hybrid.constraints.cumulative.resting cimport Resting
-from hybrid.cp.store cimport Store
+from hybrid.cp.store cimport Propagator, Store
 
 cdef int64_t _NEVER, _UNBOUNDED
 cdef int _ABSENT, _OPTIONAL, _SURE
 
-cdef class Disjunctive(Resting):
-    cdef int64_t half, count, backwards
-    cdef int64_t[::1] durations, demands, shortest, release, deadline, length, work, new_release, rule
+cdef class Disjunctive(Propagator):
+    cdef int64_t half, count, backwards, begin, end
+    cdef int64_t[::1] starts, durations, demands, shortest, release, deadline, length, work, new_release, rule
     cdef int64_t[:, ::1] order
     @cython.locals(backwards=int64_t, task=int64_t)
     cpdef bint propagate(self) except -1
+    @cython.locals(due=int64_t, completion=int64_t, longest=int64_t, task=int64_t, is_tight=bint)
+    cdef bint apply_to_block(self) except -1
     @cython.locals(lasts=bint, is_wide=bint, may_run=bint)
     cdef inline int standing(self, int64_t task) noexcept
     @cython.locals(place=int64_t, position=int64_t, task=int64_t, low=int64_t, high=int64_t, length=int64_t)
@@ -33,3 +34,5 @@ cdef class Disjunctive(Resting):
     @cython.locals(work=int64_t, crowd=int64_t, first=int64_t, end=int64_t, other=int64_t, opening=int64_t)
     cdef int because_edge(self, int64_t task, int64_t deadline) except -1
     cdef int because_window(self, int64_t task, int64_t release, int64_t deadline) except -1
+    cpdef int explain(self, int64_t atom, int64_t hint) except -1
+    cdef bint is_costly(self) noexcept

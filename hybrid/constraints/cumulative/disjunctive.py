@@ -14,8 +14,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hybrid.constraints.cumulative.resting import Resting
-from hybrid.cp.store import BOUNDS, LOWER, UNBOUNDED, Store
+from hybrid.cp.store import BOUNDS, LOWER, UNBOUNDED, Propagator, Store
 
 MOST_TASKS = 400
 _NEVER = -(2**62)
@@ -41,7 +40,7 @@ def post_disjunctive(
     return bool(is_whole)
 
 
-class Disjunctive(Resting):
+class Disjunctive(Propagator):
     """A pass numbers the `count` tasks that are not absent by `release`, their earliest start.
 
     Attributes:
@@ -52,10 +51,11 @@ class Disjunctive(Resting):
     """
 
     def __init__(self, store: Store, tasks: list[tuple[int, int, int]], capacity: int) -> None:
-        Resting.__init__(self, store, [task[0] for task in tasks], False)
-        _, self.durations, self.demands = np.array(tasks, np.int64).T.copy()
+        super().__init__(store, 2)
+        self.starts, self.durations, self.demands = np.array(tasks, np.int64).T.copy()
         self.shortest = np.array([store.next_value(task[1], 1) for task in tasks], np.int64)
-        self.half, self.count, self.backwards = capacity // 2, 0, 0
+        self.half = capacity // 2
+        self.count = self.backwards = self.begin = self.end = 0
         self.order = np.tile(np.arange(len(tasks), dtype=np.int64), (2, 1))
         self.release, self.deadline, self.length, self.work = np.zeros((4, len(tasks)), np.int64)
         self.new_release, self.rule = np.zeros((2, len(tasks)), np.int64)
@@ -66,19 +66,36 @@ class Disjunctive(Resting):
                 store.subscribe(self, variable, LOWER)
 
     def propagate(self) -> bool:
-        if self.rests():
-            return True
         for backwards in range(2):
             self.backwards = backwards
             self.load()
-            self.store.work += 30 * self.count + 3 * self.count * self.count
-            for task in range(self.count):
-                if self.work[task] and not self.find_edges(task):
+            self.store.work += 40 * self.count
+            self.end = 0
+            while self.end < self.count:
+                if not self.apply_to_block():
                     return False
-                self.find_predecessors(task)
-            for task in range(self.count):
-                if self.new_release[task] > self.release[task] and not self.push(task):
+        return True
+
+    def apply_to_block(self) -> bool:
+        """The next tasks, from `begin` up to `end`, whose windows overlap no later one."""
+        self.begin, due, completion, longest = self.end, self.deadline[self.end], _NEVER, 0
+        while self.end < self.count and self.release[self.end] < due:
+            due, longest = max(due, self.deadline[self.end]), max(longest, self.length[self.end])
+            completion = max(completion, self.release[self.end]) + self.work[self.end]
+            self.end += 1
+        is_tight = False
+        for task in range(self.begin, self.end if self.end > self.begin + 1 else 0):
+            # A task with more room than this is in no set that matters.
+            if self.work[task] and self.deadline[task] < completion + 2 * longest:
+                is_tight = True
+                self.store.work += 3 * (self.end - self.begin)
+                if not self.find_edges(task):
                     return False
+        for task in range(self.begin, self.end if is_tight else 0):
+            self.store.work += self.end - self.begin
+            self.find_predecessors(task)
+            if self.new_release[task] > self.release[task] and not self.push(task):
+                return False
         return True
 
     def standing(self, task: int) -> int:
@@ -124,14 +141,14 @@ class Disjunctive(Resting):
     def find_edges(self, last: int) -> bool:
         """Against the tasks that are due by this one's deadline. False if those do not fit."""
         deadline, work, completion = self.deadline[last], 0, _NEVER
-        for task in range(self.count - 1, -1, -1):
+        for task in range(self.end - 1, self.begin - 1, -1):
             if self.is_due(task, deadline):
                 work += self.work[task]
                 completion = max(completion, self.release[task] + work)
                 if completion > deadline:
                     return self.fail(task, deadline, completion)
         earlier = _NEVER
-        for task in range(self.count):
+        for task in range(self.begin, self.end):
             if self.release[task] >= completion:
                 break
             if self.is_due(task, deadline):
@@ -149,7 +166,7 @@ class Disjunctive(Resting):
 
     def find_predecessors(self, task: int) -> int:
         completion, first = _NEVER, 0
-        for other in range(self.count):
+        for other in range(self.begin, self.end):
             if self.precedes(other, task):
                 if self.release[other] >= completion:
                     completion, first = self.release[other], other
@@ -191,7 +208,7 @@ class Disjunctive(Resting):
     def fail(self, first: int, deadline: int, completion: int) -> bool:
         if self.store.explaining:
             self.history.begin_reason()
-            for task in range(first, self.count):
+            for task in range(first, self.end):
                 if self.is_due(task, deadline):
                     self.because_window(task, self.release[first], completion - 1)
             self.store.hint = self.history.keep_reason()
@@ -199,10 +216,10 @@ class Disjunctive(Resting):
 
     def because_predecessors(self, task: int, first: int) -> int:
         latest = _NEVER
-        for other in range(first, self.count):
+        for other in range(first, self.end):
             if self.precedes(other, task):
                 latest = max(latest, self.deadline[other] - self.length[other])
-        for other in range(first, self.count):
+        for other in range(first, self.end):
             if self.precedes(other, task):
                 self.because_window(other, self.release[first], latest + self.length[other])
         return self.because_window(task, latest + 1 - self.length[task], -_NEVER)
@@ -210,14 +227,14 @@ class Disjunctive(Resting):
     def because_edge(self, task: int, deadline: int) -> int:
         """The set from `crowd` on leaves the task no room, and that from `first` on gives its new release."""
         work, crowd, first, end = 0, -1, -1, deadline
-        for other in range(self.count - 1, -1, -1):
+        for other in range(self.end - 1, self.begin - 1, -1):
             if self.is_due(other, deadline):
                 work += self.work[other]
                 if first < 0 and self.release[other] + work == self.new_release[task]:
                     first = other
             if crowd < 0 and other <= task and self.release[other] + work + self.length[task] > deadline:
                 crowd, end = other, self.release[other] + work + self.length[task] - 1
-        for other in range(min(first, crowd), self.count):
+        for other in range(min(first, crowd), self.end):
             if self.is_due(other, deadline):
                 opening = max(first, crowd) if other >= max(first, crowd) else min(first, crowd)
                 self.because_window(other, self.release[opening], end)
@@ -235,3 +252,10 @@ class Disjunctive(Resting):
         if store.lower[self.demands[number]] > self.half:
             history.because_at_least(self.demands[number], self.half + 1)
         return 0
+
+    def explain(self, atom: int, hint: int) -> int:
+        """The reasons rest on sorted arrays, and so are kept as they are made."""
+        return self.history.recall(hint)
+
+    def is_costly(self) -> bool:
+        return False

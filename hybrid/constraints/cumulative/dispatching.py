@@ -41,7 +41,7 @@ class Dispatcher(Chooser):
         start, least = -1, _LATE
         for task in range(self.starts.shape[0]):
             if self.is_open(task):
-                time, variable = self.earliest(task), self.starts[task]
+                time, variable = store.lower[self.starts[task]], self.starts[task]
                 if time < least or (time == least and store.upper[variable] < store.upper[start]):
                     start, least = variable, time
         return atoms.none() if start < 0 else self.place(start)
@@ -68,6 +68,5 @@ class Dispatcher(Chooser):
         return bool(may_run and (store.size[self.starts[task]] > 1 or not self.is_sure(task)))
 
     def earliest(self, task: int) -> int:
-        """Propagation moves only the tasks that are sure to run."""
-        lower = self.store.lower[self.starts[task]]
-        return int(lower if self.is_sure(task) else max(lower, self.ready[self.resource[task]]))
+        """For an option. Propagation moves only the tasks that are sure to run."""
+        return int(max(self.store.lower[self.starts[task]], self.ready[self.resource[task]]))

@@ -1,14 +1,14 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from hybrid.constraints.cumulative.resting cimport Resting
-from hybrid.cp.store cimport Store
+from hybrid.cp.store cimport Propagator, Store
 
 cdef double _MARGIN
+cdef int64_t _RUNS_A_FAILURE, _LONGEST_REST
 
-cdef class Overload(Resting):
-    cdef int64_t capacity, count
-    cdef int64_t[::1] durations, demands, order, release, deadline
+cdef class Overload(Propagator):
+    cdef int64_t capacity, count, credit, rested
+    cdef int64_t[::1] starts, durations, demands, order, release, deadline
     cdef double[::1] energy
     @cython.locals(last=int64_t, task=int64_t, deadline=int64_t, energy=double, room=double)
     cpdef bint propagate(self) except -1
@@ -16,3 +16,5 @@ cdef class Overload(Resting):
     cdef int load(self) noexcept
     @cython.locals(position=int64_t)
     cdef bint fail(self, int64_t last, int64_t deadline) except -1
+    cpdef int explain(self, int64_t atom, int64_t hint) except -1
+    cdef bint is_costly(self) noexcept

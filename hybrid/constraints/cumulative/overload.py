@@ -7,22 +7,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from hybrid.constraints.cumulative.resting import Resting
-from hybrid.cp.store import BOUNDS, LOWER, UPPER, Store
+from hybrid.cp.store import BOUNDS, LOWER, UPPER, Propagator, Store
 
 MOST_TASKS = 200
 # Energies can pass 64 bits, so they are doubles, and this covers their rounding.
 _MARGIN = 1 + 1e-12
+# Deep in a learning search it seldom adds to time-tabling, so there it runs as often as its failures pay for.
+_RUNS_A_FAILURE, _LONGEST_REST = 20, 100
 
 
-class Overload(Resting):
+class Overload(Propagator):
     """A pass numbers the tasks by `release`, their earliest start, latest first."""
 
     def __init__(
         self, store: Store, starts: list[int], durations: list[int], demands: list[int], capacity: int
     ) -> None:
-        Resting.__init__(self, store, starts, True)
-        self.durations = np.array(durations, np.int64)
+        super().__init__(store, 2, True)
+        self.starts, self.durations = np.array(starts, np.int64), np.array(durations, np.int64)
+        self.credit = self.rested = 0
         self.demands, self.capacity, self.count = np.array(demands, np.int64), capacity, len(starts)
         self.order = np.arange(len(starts), dtype=np.int64)
         self.release, self.deadline = np.zeros((2, len(starts)), np.int64)
@@ -34,8 +36,15 @@ class Overload(Resting):
         store.subscribe(self, capacity, UPPER)
 
     def propagate(self) -> bool:
-        if self.rests():
+        if (
+            self.store.explaining
+            and self.store.level > 1
+            and self.credit == 0
+            and self.rested < _LONGEST_REST
+        ):
+            self.rested += 1
             return True
+        self.credit, self.rested = max(self.credit - 1, 0), 0
         self.load()
         self.store.work += 20 * self.count + self.count * self.count
         room = _MARGIN * max(self.store.maximum(self.capacity), 0.0)
@@ -50,6 +59,7 @@ class Overload(Resting):
 
     def fail(self, last: int, deadline: int) -> bool:
         store, history = self.store, self.history
+        self.credit = min(self.credit + _RUNS_A_FAILURE, 50 * _RUNS_A_FAILURE)
         if store.explaining:
             history.begin_reason()
             history.because_at_most(self.capacity, store.upper[self.capacity])
@@ -80,3 +90,10 @@ class Overload(Resting):
             self.deadline[position] = store.upper[self.starts[task]] + length
             self.energy[position] = float(length) * max(store.lower[self.demands[task]], 0)
         return 0
+
+    def explain(self, atom: int, hint: int) -> int:
+        """The reasons rest on sorted arrays, and so are kept as they are made."""
+        return self.history.recall(hint)
+
+    def is_costly(self) -> bool:
+        return True

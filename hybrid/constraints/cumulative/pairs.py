@@ -15,12 +15,22 @@ from hybrid.modelling.expressions import Expression
 from relaxations.arrays import Ints
 
 if TYPE_CHECKING:
+    from hybrid.lp.relaxation import Relaxation
     from hybrid.modelling.flatten import Flattener
 
 MOST_ORDERED_PAIRS = 2000
 """Beyond this many in one constraint, the rows cost more than they prove. Set-up times need them all the same."""
 _MOST_OPTIONAL_PAIRS = 300
 """Each of those takes two Booleans and seven rows, and most are never both present."""
+
+
+class _OrderRow(FlatLinear):
+    """It stays out of the LP, where its big M would let every task start at once."""
+
+    lp_is_exact = is_row = False
+
+    def relax(self, relaxation: Relaxation, number: int) -> None:
+        pass
 
 
 class Pairs:
@@ -69,10 +79,15 @@ class Pairs:
         ends = [start + self._length(length) for start, length in zip(starts, self.durations, strict=False)]
         for first, second in pairs:
             flattener.watch_clock()
-            forwards, backwards = self._orders(self._runs_if(first) + self._runs_if(second))
+            conditions = self._runs_if(first) + self._runs_if(second)
+            count = len(flat.constraints)
+            forwards, backwards = self._orders(conditions)
             for i, j, literal in ((first, second, forwards), (second, first, backwards)):
                 wait = 0 if self.setup is None else int(self.setup[i, j])
                 rows.post(flattener, ends[i] - starts[j] + wait, "<=", literal)
+            for place, row in enumerate(flat.constraints[count:], count):
+                if isinstance(row, FlatLinear):
+                    flat.constraints[place] = _OrderRow(row.total, row.lower, row.upper, row.condition)
 
     @staticmethod
     def _clashing(tasks: list[int], needs: Sequence[float], room: float, most: int) -> list[tuple[int, int]]:

@@ -17,6 +17,8 @@ from hybrid.ports.constraint import FlatConstraint, Neighbourhood
 if TYPE_CHECKING:
     from hybrid.cp.chooser import Chooser
     from hybrid.cp.store import Store
+    from hybrid.ports.heuristic import Heuristic
+    from hybrid.ports.primal import Primal
     from hybrid.ports.translation import Translation
 
 
@@ -53,6 +55,14 @@ class FlatCumulative(FlatConstraint):
             TimeTable(store, *variables)
             if len(self.starts) <= MOST_TASKS:
                 Overload(store, *variables)
+
+    @classmethod
+    def heuristics(cls, constraints: Sequence[Self], primal: Primal) -> Iterable[Heuristic]:
+        from hybrid.constraints.cumulative.local_search.heuristic import ScheduleSearch
+
+        total = primal.model.objective.total if primal.model.objective else None
+        if total and not total.lookups and len(total.variables) == 1 and total.coefficients[0] > 0:
+            yield ScheduleSearch(primal, constraints, total.variables[0])
 
     @classmethod
     def choosers(cls, constraints: Sequence[Self], store: Store) -> Iterable[Chooser]:

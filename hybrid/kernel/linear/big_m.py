@@ -39,6 +39,7 @@ def _switched_rows(model: FlatModel) -> Iterator[tuple[FlatLinear, Value]]:
     for row in model.constraints:
         if (
             not isinstance(row, FlatLinear)
+            or not row.is_row
             or row.total.lookups
             or all(is_binary[x] for x in row.total.variables)
         ):

@@ -27,8 +27,7 @@ def test_certificates_with_nogoods_verify(seed, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("seed", random_models.seeds(30))
 def test_subproblems_are_solved_under_assumptions(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(learner.Learner, "_first_turn", lambda self: 1)
-    monkeypatch.setattr(learner.Learner, "work_at_root", lambda self: self.episodes or self.take_turn(1))
+    monkeypatch.setattr(learner.Learner, "start", lambda self: self.take_turn(1))
     model, costs = knotty_models.knotty_model(seed)
     strategy = branching.DBS(partitioner=branching.Ratio(0.5), depth=2 + seed % 3)
     result, _ = certificates.certify(model, tmp_path / "proof", strategy=strategy, relaxation="none")

@@ -1,0 +1,1 @@
+"""Searches for short schedules that work on precedences and resources alone, without propagation."""
