@@ -13,6 +13,7 @@ from dbs_check.circuit import Arcs, Circuit
 from dbs_check.combinatorial import AllDifferent, Inverse, Table
 from dbs_check.constraints import Constraint, Element, Extremum, Linear, NotEqual, Product
 from dbs_check.domains import Domains, Empty
+from dbs_check.partial_tours import Precedences, Subcircuit
 from dbs_check.reading import Bound, Exact, Rejected, fraction, index, integers, items, limit, number, require
 from dbs_check.routes import Routes
 from dbs_check.scheduling import Cumulative
@@ -28,8 +29,10 @@ KINDS: dict[str, Callable[[Any, Domains], Constraint]] = {
     "inverse": Inverse,
     "linear": Linear,
     "not_equal": NotEqual,
+    "precedences": Precedences,
     "product": Product,
     "routes": Routes,
+    "subcircuit": Subcircuit,
     "table": Table,
     "time_windows": TimeWindows,
 }

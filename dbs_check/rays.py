@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
-from dbs_check.circuit import Circuit
+from dbs_check.circuit import Arcs
 from dbs_check.combinatorial import AllDifferent, Inverse, Table
 from dbs_check.constraints import Condition, Constraint, Element, Extremum, Linear, NotEqual, Product, Values
 from dbs_check.model import Model
@@ -66,7 +66,7 @@ def _keeps_holding(c: Constraint, values: Values, steps: list[int]) -> bool:
             return not any(steps[x] for x in c.variables)
         case Cumulative():
             return not steps[c.capacity] and not any(steps[x] for task in c.tasks for x in task)
-        case Circuit():
+        case Arcs():
             return not any(steps[x] for x in c.successors)
         case TimeWindows():
             return not any(steps[x] for x in (*c.circuit.successors, *c.starts))

@@ -1,4 +1,4 @@
-"""Inequalities that the routes of several vehicles satisfy."""
+"""Inequalities that the routes of several vehicles satisfy, and tours that skip cities or have precedences."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from dbs_check.model import Model
+from dbs_check.partial_tours import Precedences, Subcircuit
 from dbs_check.reading import index, indices, require
 from dbs_check.routes import Routes
 from dbs_check.rows import Row
@@ -66,6 +67,28 @@ def late(model: Model, number: Any, path: Any) -> Row:
     return Row(routes.count_of(arcs), -math.inf, len(path) - 2)
 
 
+def reach(model: Model, number: Any, cities: Any, within: Any, beyond: Any) -> Row:
+    """An arc leaves a set, unless a city within it or one beyond it is skipped."""
+    tour = model.constraint(number, Subcircuit)
+    inside = set(indices(cities, tour.count, "city"))
+    within, beyond = indices([within, beyond], tour.count, "city")
+    require(within in inside and beyond not in inside, "expected a city in the set and one outside it")
+    total = tour.count_of((tail, inside - {within} if tail == within else inside) for tail in inside)
+    return Row(Sum([], [*total.lookups, (tour.successors[beyond], beyond, [-1])]), -math.inf, len(inside) - 1)
+
+
+def between(model: Model, number: Any, first: Any, second: Any, cities: Any) -> Row:
+    """The way from one city to a later one leaves a set, and never meets a city that cannot lie between them."""
+    tour = model.constraint(number, Precedences)
+    first, second = indices([first, second], tour.count, "city")
+    inside, has_origin = set(indices(cities, tour.count, "city")), tour.origin in (first, second)
+    require(has_origin or tour.later[first] >> second & 1, "the cities have no precedence")
+    require(first in inside and second not in inside, "the set must part the two cities")
+    closed = tour.earlier[first] | tour.later[second] | (0 if has_origin else 1 << tour.origin)
+    barred = inside | {city for city in range(tour.count) if closed >> city & 1}
+    return Row(tour.count_of((tail, barred) for tail in inside), -math.inf, len(inside) - 1)
+
+
 ROUTE_RULES: dict[str, Callable[..., Row]] = {
-    rule.__name__: rule for rule in (onward, served, neighbours, fleet, capacity, late)
+    rule.__name__: rule for rule in (onward, served, neighbours, fleet, capacity, late, reach, between)
 }

@@ -10,7 +10,7 @@ from hybrid.constraints.custom.constraint import CustomConstraint
 from hybrid.constraints.custom.propagator import Domain
 from hybrid.constraints.inverse.constraint import Inverse
 from hybrid.constraints.regular.constraint import Regular
-from hybrid.constraints.routing.circuit.constraint import Circuit
+from hybrid.constraints.routing.circuit.constraint import Circuit, Path
 from hybrid.constraints.routing.time_windows.constraint import TimeWindows
 from hybrid.constraints.routing.vehicles.constraint import Routes
 from hybrid.constraints.table.constraint import Table
@@ -48,6 +48,7 @@ __all__ = [
     "Model",
     "ModelError",
     "NoOverlap",
+    "Path",
     "Point",
     "Progress",
     "Quotient",

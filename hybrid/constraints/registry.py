@@ -3,7 +3,9 @@
 from hybrid.constraints.alldifferent.constraint import FlatAllDifferent
 from hybrid.constraints.cumulative.primitive import FlatCumulative
 from hybrid.constraints.inverse.constraint import FlatInverse
-from hybrid.constraints.routing.circuit.constraint import FlatCircuit
+from hybrid.constraints.routing.circuit.primitive import FlatCircuit
+from hybrid.constraints.routing.precedences.primitive import FlatPrecedences
+from hybrid.constraints.routing.subcircuit.primitive import FlatSubcircuit
 from hybrid.constraints.routing.time_windows.constraint import FlatTimeWindows
 from hybrid.constraints.routing.vehicles.primitive import FlatRoutes
 from hybrid.kernel.element.constraint import FlatElement
@@ -23,8 +25,10 @@ _CLASSES: list[type[FlatConstraint]] = [
     FlatInverse,
     FlatLinear,
     FlatNotEqual,
+    FlatPrecedences,
     FlatProduct,
     FlatRoutes,
+    FlatSubcircuit,
     FlatTable,
     FlatTimeWindows,
 ]

@@ -40,3 +40,4 @@ cdef class ConflictSearch:
     cdef bint _learn(self) except -1
     cdef bint _is_restart_due(self) noexcept
     cdef int _restart(self) except -1
+    cdef inline bint _has_tried(self, int64_t conflicts) noexcept

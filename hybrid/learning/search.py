@@ -92,7 +92,7 @@ class ConflictSearch:
                     continue
             if not is_consistent:
                 self.is_refuted = not self._learn()
-            elif self.decisions >= decisions or self.effort() >= effort or (self.conflicts >= conflicts and store.level >= self.firm_count):
+            elif self.decisions >= decisions or self.effort() >= effort or self._has_tried(conflicts):
                 return _PAUSED
             elif self._is_restart_due():
                 self._restart()
@@ -107,6 +107,10 @@ class ConflictSearch:
                 store.push()
                 store.cause = _DECISION
                 store.impose(atom)
+
+    def _has_tried(self, conflicts: int) -> bool:
+        """Even a limit of no conflicts lets the firm assumptions be propagated."""
+        return bool(self.conflicts >= conflicts and self.store.level >= self.firm_count)
 
     def _take_assumption(self, atom: int) -> bool:
         store = self.store

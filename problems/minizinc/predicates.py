@@ -118,8 +118,8 @@ def _odd(truths: Sequence[Operand]) -> Operand:
     return sum(truths) % 2 == 1
 
 
-def _circuit(successors: Sequence[Operand], first: int) -> Operand:
-    return hybrid.Circuit([successor - first for successor in successors])
+def _circuit(successors: Sequence[Operand], first: int, optional: bool = False) -> Operand:
+    return hybrid.Circuit([successor - first for successor in successors], optional=optional)
 
 
 def _inverse(
@@ -246,6 +246,7 @@ _define("fzn_global_cardinality", "int[] $int[] int[]", _cardinality)
 _define("fzn_cumulative", "int[] int[] int[] int", partial(_scheduling, hybrid.Cumulative))
 _define("fzn_disjunctive", "int[] int[]", partial(_scheduling, hybrid.NoOverlap))
 _define("dbs_circuit", "int[] $int", _circuit)
+_define("dbs_subcircuit", "int[] $int", partial(_circuit, optional=True))
 _define("dbs_inverse", "int[] $int int[] $int", _inverse)
 _define("dbs_table", "int[] $int[]", _table)
 _define("dbs_regular", "int[] $int[] $int $int[]", _regular)

@@ -227,7 +227,7 @@ def _offsets(program: FlatZinc) -> dict[Variable, int]:
     return {
         term: call.arguments[1]
         for call in program.constraints
-        if call.name == "dbs_circuit"
+        if call.name in ("dbs_circuit", "dbs_subcircuit")
         for term in call.arguments[0]
         if type(term) is Variable
     }

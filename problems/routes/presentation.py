@@ -103,7 +103,7 @@ class RoutesPresentation(Presentation[Routes]):
             load, schedule = 0.0, self._schedule(route)
             for order, stop in enumerate(route):
                 load += self.demands[stop]
-                leg = self.distances[route[order - 1]][stop] if order else 0
+                leg = _tidy(self.distances[route[order - 1]][stop]) if order else 0
                 times = [columns.time(time) for time in schedule[order][: 1 + may_wait]] if schedule else [""]
                 rows.append([vehicle, order, *self.cells[stop], leg, _tidy(load), *times])
         return rows

@@ -12,6 +12,11 @@ from problems.text import Text
 from problems.tours.tour import MAX_CITIES
 
 TITLE_ROWS = 20
+ROAD_LAYOUTS = ("two-way", "one-way")
+_MOST_ROADS = 1_100_000
+_LENGTH = re.compile(r"([+-]?[0-9][0-9., ]*?) ?(km|m|mi|miles?)", re.IGNORECASE)
+_TAIL = re.compile(r"(?:from|origin|source|start|von)(?: \w+)?")
+_HEAD = re.compile(r"(?:to|destination|dest|target|end|nach)(?: \w+)?")
 NO_ROAD = ("", "inf", "infinity", "∞")
 
 _DIAGONAL_MARKS = ("-", "–", "—", "x")
@@ -23,6 +28,13 @@ def heading(cell: str) -> str:
     """A column's title as lower-case words, without its punctuation and a unit in brackets."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", cell)
     return " ".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", spaced.lower())[0]))
+
+
+def find_ends(row: Record) -> tuple[int, int] | None:
+    """The columns that the header of a list of roads gives to their two ends."""
+    titles = [heading(cell) for cell in row.cells]
+    tails, heads = ([k for k, title in enumerate(titles) if end.fullmatch(title)] for end in (_TAIL, _HEAD))
+    return (tails[0], heads[0]) if len(tails) == len(heads) == 1 and 2 < row.filled < 12 else None
 
 
 def is_word(cell: str) -> bool:
@@ -66,14 +78,47 @@ class Sheet:
         for row in records(text, self.separator):
             self.untrimmed.append(row)
             filled += [row] * (row.filled > 0)
-            if len(filled) > MAX_CITIES + TITLE_ROWS:
-                raise text.error(f"a tour has at most {MAX_CITIES:,} cities", row.line)
+            if len(filled) > MAX_CITIES + TITLE_ROWS and (
+                len(filled) > _MOST_ROADS or not self._lists_roads(filled)
+            ):
+                raise text.error(
+                    f"a tour has at most {MAX_CITIES:,} cities, or {_MOST_ROADS:,} roads", row.line
+                )
         if not filled:
             raise text.error("the file has no cells", 1)
         # Spreadsheets save the empty columns on either side of a table too.
         left = min(next(k for k, cell in enumerate(row.cells) if cell) for row in filled)
         self.columns = slice(left, max(row.used for row in filled))
         self.rows = [Record(row.line, row.cells[self.columns]) for row in filled]
+        self._strip_lengths()
+
+    def _lists_roads(self, rows: list[Record]) -> bool:
+        """Asked of each row past the limit on cities. The first answer stands."""
+        is_first = len(rows) == MAX_CITIES + TITLE_ROWS + 1
+        return not is_first or self.options.layout in ROAD_LAYOUTS or any(map(find_ends, rows[:TITLE_ROWS]))
+
+    def _strip_lengths(self) -> None:
+        """`12 km` becomes `12`, if many cells are like that. They must then all have one unit."""
+        sample = [cell for row in self.rows[:50] for cell in row.cells[:50] if _LENGTH.fullmatch(cell)]
+        if len(sample) < max(2, min(len(self.rows), 50) // 2):
+            return
+        units = {_LENGTH.sub(r"\2", cell).lower() for cell in sample}
+        # Minutes may be written `m` too, and a list of places has its own reading of those.
+        if (
+            units == {"m"}
+            and len(sample) < 1.5 * min(len(self.rows) - 1, 49)
+            and not any(map(find_ends, self.rows[:TITLE_ROWS]))
+        ):
+            return
+        unit = None
+        for row in (*self.rows, *self.untrimmed):
+            for column, cell in enumerate(row.cells):
+                if match := _LENGTH.fullmatch(cell):
+                    unit, row.cells[column] = unit or match[2].lower()[:2], match[1]
+                    if match[2].lower()[:2] != unit:
+                        raise self.text.error(
+                            f"{quote(cell)} has another unit than the cells before it", row.line
+                        )
 
     @property
     def is_hollow_square(self) -> bool:

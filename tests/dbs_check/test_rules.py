@@ -62,6 +62,21 @@ def random_constraint(rng, kind):
             "capacity": result,
         },
         "circuit": {"successors": variables(4)},
+        "subcircuit": {"successors": variables(4)},
+        "precedences": {
+            "successors": variables(4),
+            "origin": 0,
+            "pairs": [rng.sample(range(1, 4), 2) for _ in range(rng.randint(1, 2))],
+        },
+        "routes": {
+            "successors": variables(4),
+            "vehicles": rng.randint(1, 3),
+            "demands": [0, *numbers(3, 0, 4)],
+            "capacity": rng.randint(4, 9),
+            "travel": [[rng.randint(0, 4) * (i != j) for j in range(4)] for i in range(4)],
+            "earliest": numbers(4, 0, 5),
+            "latest": numbers(4, 7, 16),
+        },
         "time_windows": {
             "successors": variables(4),
             "travel": [[rng.randint(0, 4) * (i != j) for j in range(4)] for i in range(4)],

@@ -17,6 +17,8 @@ def stored():
     xs, ys, f = m.int_vars(3, 0, 2, name="x"), m.int_vars(3, values=[0, 1, 2, 7]), m.float_var(0.1)
     m.add([hybrid.Inverse(xs, ys), hybrid.NoOverlap(ys, 1), hybrid.Table(xs[:2], [(1, 2), (2, 0)])])
     m.add(hybrid.TimeWindows(xs, [[0, 1, 2]] * 3, [0, 0, 0], [9, 9, 9]))
+    m.add([hybrid.Circuit(xs, before=[(2, 1)]), hybrid.Circuit(ys, optional=True)])
+    m.add(hybrid.Routes(m.int_vars(3, 0, 2), demands=[0, 1, 2], capacity=2))
     m.add(xs[0] * xs[1] != hybrid.Max(ys[xs[2]], 1), only_if=m.bool_var())
     m.add(f + hybrid.Element([0.5, 2**0.5, 3], xs[0]) <= 9.25)
     m.maximize(0.1 * m.int_var(values=[1, 5]) + xs[0] / 3 + 0.7)

@@ -136,7 +136,6 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, text, flag, opti
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        (PLACES.replace("Köln", "Zürich"), 4, "already used on line 2"),
         (PLACES.replace("Köln", ""), 4, "name is missing"),
         (PLACES.replace("Köln,3", "Köln,"), 4, "coordinate is missing"),
         (PLACES.replace("Köln,3", "Köln,three"), 4, "'three'"),

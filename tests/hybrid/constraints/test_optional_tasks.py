@@ -81,7 +81,9 @@ def test_local_search_alone_comes_near_the_optimum(is_shop):
     search.run(200_000)
     best = np.asarray(search.best).tolist()
     starts = [best[node] + offset for _, (node, offset) in sorted(network.places.items())]
-    assert problem.verify(problem.presentation.solution(starts)) <= 1.03 * hybrid.solve(problem.model).objective
+    assert (
+        problem.verify(problem.presentation.solution(starts)) <= 1.03 * hybrid.solve(problem.model).objective
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import hybrid
 import problems
 from dbs_check.cuts import CUTS
 from dbs_check.model import KINDS
+from dbs_check.route_rows import ROUTE_RULES
 from dbs_check.rows import RULES
 from hybrid.constraints.registry import PRIMITIVES
 from hybrid.lp.rows import GENERAL_RULES, Row
@@ -43,7 +44,9 @@ def path(tmp_path):
 
 def test_the_checker_has_a_rule_for_everything_that_the_solver_may_use():
     assert set(KINDS) == {kind for kind, each in PRIMITIVES.items() if each.certifiable} == set(PRIMITIVES)
-    assert {*RULES, *CUTS} == GENERAL_RULES.union(*(each.certified_rules for each in PRIMITIVES.values()))
+    assert {*RULES, *ROUTE_RULES, *CUTS} == GENERAL_RULES.union(
+        *(each.certified_rules for each in PRIMITIVES.values())
+    )
 
 
 @pytest.mark.parametrize("name", STRATEGIES)

@@ -31,6 +31,22 @@ def circuit(x, first):
     return not x or (len(x) > 1 and len(seen) == len(x) and city == 0)
 
 
+def subcircuit(x, first):
+    visited = [city for city in range(len(x)) if x[city] - first != city]
+    return all(x[city] - first in visited for city in visited) and circuit(
+        [visited.index(x[city] - first) for city in visited], 0
+    )
+
+
+def regular(x, cells, start, accepting):
+    states = {start}
+    for value in x:
+        states = {
+            cells[k + 2] for k in range(0, len(cells), 3) if cells[k] in states and cells[k + 1] == value
+        }
+    return bool(states & set(accepting))
+
+
 def inverse(f, first_f, g, first_g):
     arcs = {(i, j - first_f) for i, j in enumerate(f)}
     return arcs == {(i - first_g, j) for j, i in enumerate(g)}
@@ -71,6 +87,8 @@ DEFINITIONS = {
     "fzn_cumulative": cumulative,
     "fzn_disjunctive": disjunctive,
     "dbs_circuit": circuit,
+    "dbs_subcircuit": subcircuit,
+    "dbs_regular": regular,
     "dbs_inverse": inverse,
     "dbs_table": lambda x, t: any(x == t[i : i + len(x)] for i in range(0, len(t), len(x))),
 }
@@ -132,6 +150,7 @@ class RandomProgram:
         for position, word in enumerate(PREDICATES[key].signature):
             fixed = word.startswith("$") or (name, position) == ("float_div", 1)
             count = {"float_dom": 2 * length, "dbs_table": (length or 1) * (1 + 3 * position)}
+            count["dbs_regular"] = 24 if position == 1 else length
             count = count.get(name.removesuffix("_reif").removesuffix("_imp"), length)
             terms = [self.scalar(word.strip("$[]"), fixed) for _ in range(count if "[" in word else 1)]
             if word == "$set" and "float" in name:

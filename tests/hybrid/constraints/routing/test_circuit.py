@@ -6,8 +6,8 @@ import pytest
 
 import hybrid
 from hybrid.constraints.routing.arcs.symmetry import is_symmetric
-from hybrid.constraints.routing.circuit.constraint import FlatCircuit
 from hybrid.constraints.routing.circuit.lin_kernighan import LinKernighan, greedy_tour
+from hybrid.constraints.routing.circuit.primitive import FlatCircuit
 from hybrid.modelling.flatten import flatten
 from tests.support.harness import check, random_scope
 

@@ -1,0 +1,1 @@
+"""An order among the cities of a circuit."""

@@ -1,0 +1,1 @@
+"""A circuit that may skip cities."""
