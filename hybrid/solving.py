@@ -14,14 +14,15 @@ import branching
 from hybrid import options
 from hybrid.base.errors import ModelError
 from hybrid.extensions.view import Point
-from hybrid.flat.model import Number
+from hybrid.flat.model import FlatModel, Number
 from hybrid.modelling.expressions import Variable
 from hybrid.modelling.flatten import flatten
 from hybrid.modelling.model import Model
 from hybrid.modelling.result import Progress, Result, Solution, Statistics, Status
+from hybrid.ports.constraint import constraints_of
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import RELAXATIONS, Settings
-from hybrid.running.monitor import Monitor
+from hybrid.running.monitor import Controls, Monitor
 
 _GRACE_SECONDS = 0.2
 """Even with no time at all, a small model is flattened and its faults are reported."""
@@ -34,6 +35,7 @@ def solve(
     solver: str = "hybrid",
     relaxation: str = "auto",
     heuristics: bool | Iterable[Callable[[Point], Mapping[Variable, Number] | None]] = True,
+    presolve: bool = True,
     time_limit: float | None = None,
     node_limit: int | None = None,
     target: float | None = None,
@@ -62,6 +64,8 @@ def solve(
             never; neither has other cuts or strong branching. "none" leaves the LP to continuous variables.
         heuristics: Whether primal heuristics look for solutions beside the search. Functions in a list run as
             well as the built-in ones: each gets a `Point`, and returns values as for `hint`, or None.
+        presolve: Whether the model is made smaller first. It never is with a proof, a checkpoint, another
+            `relaxation` than "auto", or code of your own that sees the search.
         time_limit: Seconds of wall-clock time.
         target: Stop at a solution this good.
         gap: Stop once objective and bound are this close, relatively.
@@ -131,6 +135,11 @@ def solve(
         edges=_can_split_on_edges(strategy) and relaxation == "auto" and not controls.heuristics,
         decompose=strategy.splits_again,
         learning=strategy.learning,
+        presolve=bool(presolve)
+        and relaxation == "auto"
+        and proof is None
+        and checkpoint is None
+        and not _is_watched(flat, strategy, controls),
         certifying=proof is not None,
         seed=int(seed),
     )
@@ -268,3 +277,18 @@ def solutions(model: Model, *, strategy: str | branching.DBS = "dfs", seed: int 
 def _can_split_on_edges(strategy: branching.DBS) -> bool:
     """Only then do edge columns pay: other subproblem solvers see domains, and no decision on an edge."""
     return strategy.splits_again and (strategy.depth is None or strategy.subproblem == branching.Labelling())
+
+
+def _is_watched(flat: FlatModel, strategy: branching.DBS, controls: Controls) -> bool:
+    """Whether the user's code or choice of search relies on the variables and solutions being the model's own."""
+    default = branching.DBS()
+    plugins = replace(
+        default,
+        selector=strategy.selector,
+        stop=strategy.stop,
+        learning=strategy.learning,
+        frontier_limit=strategy.frontier_limit,
+    )
+    is_default = strategy in (plugins, replace(plugins, partitioner=branching.Singletons()))
+    has_code = any(each.code_signature() is not None for each in constraints_of(flat))
+    return has_code or not is_default or bool(controls.heuristics) or controls.on_node is not None

@@ -76,7 +76,7 @@ class GeneralCuts:
         if depth or integral or relaxation.store.level or relaxation.has_queue:
             return
         open_columns = int(np.count_nonzero(np.asarray(lp.lower) < np.asarray(lp.upper)))
-        if self.budget.nodes:
+        if self.budget.tree_nodes:
             is_smaller = open_columns < 0.9 * self._open_columns and not self.settings.nested
             self.rounds_left = _LATER_ROUNDS if is_smaller else min(self.rounds_left, _LATER_ROUNDS)
         else:

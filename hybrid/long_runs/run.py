@@ -6,6 +6,7 @@ the open nodes pass to the coordinator.
 
 from __future__ import annotations
 
+import math
 import signal
 import time
 from collections.abc import Mapping
@@ -23,7 +24,9 @@ from hybrid.long_runs.pools import LocalPool, Pool
 from hybrid.long_runs.state import State
 from hybrid.long_runs.worker import Job
 from hybrid.modelling.result import Result
+from hybrid.presolve.postsolve import Presolved
 from hybrid.running.driver import Driver, settled_bound
+from hybrid.running.presolving import presolve_for
 from hybrid.running.run import SEGMENT_SIZE, monitored_engine
 from hybrid.running.tree_top import TreeTop
 
@@ -42,6 +45,7 @@ class LongRun:
         self._search: Search | None = None
         self._top = TreeTop(self.monitor)
         self._may_share = False
+        self._presolved: Presolved | None = None
 
     def run(self, hint: Mapping[int, Number]) -> Result:
         monitor, state, keeper = self.monitor, self.state, self.keeper
@@ -64,6 +68,8 @@ class LongRun:
                     raise
             self._save()
             keeper.certify()
+        has_ended = state.is_settled or (self._coordinator is not None and not state.open_nodes())
+        monitor.has_ended = has_ended and state.unproved_bound < math.inf and self.strategy.single_tree
         work = state.total_work()
         monitor.stats.propagations, monitor.stats.lp_iterations = work.propagations, work.lp_iterations
         state.engine, state.work = None, replace(work, nodes=max(work.nodes, 1))
@@ -86,8 +92,11 @@ class LongRun:
         if state.is_settled:
             return
         listeners = list(monitor.incumbent.listeners)
-        engine = state.engine = monitored_engine(monitor, self.settings, self._top, self._poll)
-        engine.prepare(hint)
+        self._presolved = presolve_for(monitor, hint) if self.settings.presolve else None
+        engine = state.engine = monitored_engine(
+            monitor, self.settings, self._top, self._poll, self._presolved
+        )
+        engine.prepare(None if self._presolved else hint)
         driver = Driver(
             engine,
             self.strategy,
@@ -149,6 +158,7 @@ class LongRun:
             monitor, strategy = self.monitor, replace(self.strategy, stop=None)
             job = Job(
                 flat=monitor.flat,
+                presolved=self._presolved,
                 strategy=strategy,
                 settings=self.settings,
                 static_partition=self.state.static_partition,

@@ -26,8 +26,10 @@ from hybrid.long_runs.state import Work
 from hybrid.modelling.model import Model
 from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings
+from hybrid.presolve.postsolve import Presolved
 from hybrid.running.assembly import assemble_engine
 from hybrid.running.driver import Driver, settled_bound
+from hybrid.running.presolving import PresolvedIncumbent
 
 _FORGOTTEN_AFTER_SECONDS = 3600
 
@@ -43,6 +45,7 @@ class Job:
     heuristics: Sequence[Proposer]
     model: Model | None
     lists_visits: bool
+    presolved: Presolved | None = None
 
     def pickled(self) -> bytes:
         import cloudpickle
@@ -170,7 +173,9 @@ class Worker:
 
     def _prepare(self, number: int) -> Engine:
         settings = replace(self.job.settings, seed=self.job.settings.seed + 1_000_003 * number)
-        engine = assemble_engine(self.job.flat, settings, self.incumbent, self._poll)
+        presolved = self.job.presolved
+        incumbent = self.incumbent if presolved is None else PresolvedIncumbent(presolved, self.incumbent)
+        engine = assemble_engine(incumbent.model, settings, incumbent, self._poll)
         own = [UserHeuristic(engine.primal, self.job.model, each) for each in self.job.heuristics]
         engine.add_heuristics(own, first=True)
         engine.prepare()

@@ -18,6 +18,7 @@ class Settings:
         enumerating: Whether every solution is wanted: leaves are listed, and nothing dominates.
         decompose: Whether the good subdomains are also searched apart.
         learning: Whether a search that learns nogoods works with the tree.
+        presolve: Whether whoever runs it presolves the model first. Nothing that is stored has that.
         nested: Whether this search serves a heuristic of another, and so starts none of its own.
     """
 
@@ -28,5 +29,6 @@ class Settings:
     enumerating: bool = False
     decompose: bool = False
     learning: bool = False
+    presolve: bool = False
     nested: bool = False
     seed: int = 0

@@ -6,6 +6,7 @@ import math
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -24,6 +25,11 @@ if TYPE_CHECKING:
 
 # Often enough for a display to look alive.
 _PROGRESS_SECONDS = 0.1
+
+_NO_PROOF = (
+    "the search ended without a proof: at some node the LP could be neither solved nor refuted within its tolerances."
+    " Very large and very small numbers in one row cause that: bound the variables, or use only_if for a big M"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +73,10 @@ class Tally:
 
 
 class Monitor:
-    """`bound` is in the flat model's units, and speaks of the solutions within the incumbent's cutoff."""
+    """`bound` is in the flat model's units, and speaks of the solutions within the incumbent's cutoff.
+
+    `has_ended` says that the tree has no node left, though the LP may have failed to settle some.
+    """
 
     def __init__(self, flat: FlatModel, model: Model | None, controls: Controls, started: float) -> None:
         self.flat, self.model, self.controls, self.started = flat, model, controls, started
@@ -77,7 +86,7 @@ class Monitor:
         self.counts: Counts = Tally()
         self.stats = Statistics()
         self.bound = -math.inf
-        self.halted = self.interrupted = self.unbounded = False
+        self.halted = self.interrupted = self.unbounded = self.has_ended = False
         self.maximize = flat.objective is not None and flat.objective.factor < 0
         self._next_progress = started + _PROGRESS_SECONDS
         self._log = open_log(flat, controls.log)
@@ -214,6 +223,11 @@ class Monitor:
             tree=tree,
             _solved=None if self.model is None else self.model._snapshot(),
         )
+        is_open = result.status == Status.UNKNOWN or (
+            result.status == Status.FEASIBLE and self.flat.objective is not None
+        )
+        if is_open and self.has_ended:
+            warnings.warn(_NO_PROOF, RuntimeWarning, stacklevel=4)
         if self._log is not None:
             self._log.outcome(result)
         return result

@@ -100,11 +100,8 @@ class _Relay(Incumbent):
         return True
 
 
-def restricted(model: FlatModel, store: Store, poll: Callable[[], float]) -> tuple[FlatModel, Number, int]:
-    """The model within the store's domains, the constant that its objective lost, and the terms read.
-
-    Fixed variables leave the linear rows, and rows that can no longer fail leave the model.
-    """
+def within_domains(model: FlatModel, store: Store) -> FlatModel:
+    """The model's variables with the store's domains, and nothing else."""
     copy = FlatModel(integer=model.integer, user_variables=model.user_variables)
     lowers, uppers = np.asarray(store.lower), np.asarray(store.upper)
     copy.lower = [low if low > -UNBOUNDED else -math.inf for low in lowers.tolist()]
@@ -114,6 +111,15 @@ def restricted(model: FlatModel, store: Store, poll: Callable[[], float]) -> tup
     for variable in np.flatnonzero(np.asarray(store.size) <= uppers - lowers).tolist():
         if store.first_word[variable] >= 0 or variable in model.values:
             copy.values[variable] = store.values(variable)
+    return copy
+
+
+def restricted(model: FlatModel, store: Store, poll: Callable[[], float]) -> tuple[FlatModel, Number, int]:
+    """The model within the store's domains, the constant that its objective lost, and the terms read.
+
+    Fixed variables leave the linear rows, and rows that can no longer fail leave the model.
+    """
+    copy = within_domains(model, store)
     entries = len(copy.lower)
     for constraint in model.constraints:
         poll()

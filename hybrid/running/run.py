@@ -6,8 +6,9 @@ import math
 import signal
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from branching import DBS, Halt
+from branching import DBS, Halt, Node
 from hybrid.engine.engine import Engine
 from hybrid.engine.polish import Polisher
 from hybrid.extensions.heuristics import UserHeuristic
@@ -19,10 +20,15 @@ from hybrid.ports.settings import Settings
 from hybrid.running.assembly import assemble_engine
 from hybrid.running.driver import Driver
 from hybrid.running.monitor import Monitor, Tally
+from hybrid.running.presolving import PresolvedIncumbent, presolve_again, presolve_for
 from hybrid.running.tree_top import TreeTop
+
+if TYPE_CHECKING:
+    from hybrid.presolve.postsolve import Presolved
 
 # Characters of proof held in memory. Each new segment repeats the root's inferences, so they should be few.
 SEGMENT_SIZE = 2**24
+_MOST_RESTARTS = 2
 
 
 def run(
@@ -35,11 +41,20 @@ def run(
     """`keep_segment` gets the steps of the certificate, if the settings ask for one."""
     top = TreeTop(monitor)
     with monitor.catching(signal.SIGINT), suppress(Halt):
-        engine = monitored_engine(monitor, settings, top, monitor.poll)
+        presolved = presolve_for(monitor, hint) if settings.presolve else None
+        engine = monitored_engine(monitor, settings, top, monitor.poll, presolved)
         monitor.counts = engine
         driver = Driver(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
         try:
-            engine.prepare(hint)
+            engine.prepare(None if presolved else hint)
+            for _ in range(_MOST_RESTARTS if settings.presolve else 0):
+                if (presolved := presolve_again(engine, monitor.deadline)) is None:
+                    break
+                engine = monitor.counts = monitored_engine(
+                    monitor, settings, top, monitor.poll, presolved, engine
+                )
+                driver = Driver(engine, strategy, stop=monitor.stops_before)
+                engine.prepare()
             for _ in driver.slices(until=lambda: monitor.halted):
                 monitor.raise_bound(driver.bound())
                 if monitor.halted:
@@ -51,14 +66,32 @@ def run(
                 keep_segment(engine.proof.take_segment())
             monitor.counts = Tally(max(engine.nodes, 1), engine.fails, engine.discrepancy, engine.root_bound)
             monitor.raise_bound(driver.bound())
-            monitor.stats.propagations = engine.store.propagations
-            monitor.stats.lp_iterations = engine.relaxation.lp.iterations if engine.relaxation else 0
+            monitor.has_ended = driver.finished and engine.unsettled_bound < math.inf
+            _count_work(monitor, engine)
     return monitor.result(top.nodes())
 
 
-def monitored_engine(monitor: Monitor, settings: Settings, top: TreeTop, poll: Callable[[], float]) -> Engine:
-    """An engine that keeps the monitor's limits, and runs the user's heuristics."""
-    controls, engine = monitor.controls, assemble_engine(monitor.flat, settings, monitor.incumbent, poll)
+def _count_work(monitor: Monitor, engine: Engine) -> None:
+    monitor.stats.propagations += engine.store.propagations
+    monitor.stats.lp_iterations += engine.relaxation.lp.iterations if engine.relaxation else 0
+
+
+def monitored_engine(
+    monitor: Monitor,
+    settings: Settings,
+    top: TreeTop,
+    poll: Callable[[], float],
+    presolved: Presolved | None = None,
+    earlier: Engine | None = None,
+) -> Engine:
+    """An engine that keeps the monitor's limits, and runs the user's heuristics. It may follow an earlier one."""
+    controls, incumbent = monitor.controls, monitor.incumbent if earlier is None else earlier.incumbent
+    incumbent = incumbent if presolved is None else PresolvedIncumbent(presolved, incumbent)
+    engine = assemble_engine(incumbent.model, settings, incumbent, poll)
+    if earlier is not None:
+        engine.raise_bound(Node(), earlier.root_bound)
+        engine.budget.count_beside(earlier.nodes, earlier.fails)
+        _count_work(monitor, earlier)
     engine.own_variables = None if monitor.model is None else monitor.model.variables
     engine.watch_tree(top.expanded)
     engine.budget.stop_when(monitor.stops_now)

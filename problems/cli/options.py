@@ -98,6 +98,7 @@ def read_problem(file: str, arguments: Namespace) -> Problem[Any]:
 def add_setup_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("setting up the search").add_argument
     add("--preset", choices=["paper"], help="the paper's ranking and relaxation, with no primal heuristic")
+    add("--no-presolve", action="store_true", help="search the model as it was written")
     add("--relaxation", choices=RELAXATIONS, help="what gives bounds and reduced costs (default: auto)")
     add("--seed", type=whole(0, 2**31 - 1), default=0, metavar="N", help="default: 0")
 
@@ -106,7 +107,9 @@ def setup_options(problem: Problem[Any], strategy: str, solver: str, arguments: 
     """The options of `hybrid.solve` that `add_setup_options` stands for."""
     if solver == "scip":
         return {"solver": solver, "seed": arguments.seed}
-    options = problem.paper_options(strategy) if arguments.preset else {"strategy": strategy}
+    options: dict[str, Any] = problem.paper_options(strategy) if arguments.preset else {"strategy": strategy}
+    if arguments.no_presolve:
+        options["presolve"] = False
     if arguments.relaxation:
         options["relaxation"] = arguments.relaxation
     return {**options, "seed": arguments.seed}
