@@ -37,8 +37,8 @@ class DBS:
         stop: Ends the search early, when it returns True.
         frontier_limit: With this many nodes open, the search finishes each selected node depth-first.
         discrepancy_bound: Use the discrepancy bound where it holds: under a static two-way partition.
-        decompose: Whether whole discrepancy levels are also searched, beside the tree, if the selector is
-            `Discrepancy`. By default they are with `resplit` and no `depth`.
+        decompose: Whether the good subdomains are also searched beside the tree: by heuristics, and as whole levels
+            if the selector is `Discrepancy`. By default they are with `resplit` and no `depth`.
         learning: Whether the solver may learn nogoods from failures, in a search beside the tree and in subproblems.
     """
 

@@ -9,13 +9,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 from dbs_check.constraints import Linear
 from dbs_check.domains import Domains, Empty
 from dbs_check.duals import Lagrangian
 from dbs_check.model import Model
-from dbs_check.reading import Bound, Rejected, index, integer, items, require
+from dbs_check.reading import Bound, Rejected, index, integer, integers, items, require
 from dbs_check.scheduling import Cumulative
 from dbs_check.sums import least_of
 
@@ -66,6 +68,30 @@ class Nogoods:
             raise Rejected("the hints do not lead from the nogood's atoms to a conflict")
         finally:
             self.domains.pop()
+
+    def bound_by_cores(self, function: Lagrangian, numbers: Any) -> Bound:
+        """Each nogood has a false atom, which raises its variable's part. They may share no variable."""
+        weights, domains = function.weights, self.domains
+        seen: set[int] = set()
+        increase: Bound = 0
+        require(function.scale > 0 and not function.edges, "cores need a scale, and no edges")
+        for number in integers(numbers):
+            require(number in self.known, "a core is no earlier nogood")
+            variables = {atom[0] for atom in self.known[number]}
+            require(seen.isdisjoint(variables), "two cores share a variable")
+            seen |= variables
+            steps: list[Bound] = []
+            for atom in () if weights.unbounded else self.known[number]:
+                least = weights.least_of_part(atom[0])
+                domains.push()
+                with suppress(Empty):
+                    self._deny(*atom)
+                    steps.append(weights.least_of_part(atom[0]) - least)
+                domains.pop()
+            if not (steps or weights.unbounded):
+                raise Empty
+            increase += min(steps, default=0)
+        return function.bound() + Fraction(increase, function.scale)
 
     def follow(self, hints: Any) -> None:
         """Narrow the domains by each hint in turn."""

@@ -117,6 +117,13 @@ class Weights:
                     total += slope * end
         return total
 
+    def least_of_part(self, variable: int) -> Bound:
+        """After `least`: that of one part, within the domains as they are now."""
+        domains, slope = self.domains, self.slopes.get(variable, 0)
+        if variable in self.tables:
+            return min(self.tables[variable][value] for value in domains.values(variable))
+        return slope and slope * (domains.lower[variable] if slope > 0 else domains.upper[variable])
+
     def filter(self, slack: Exact) -> None:
         """The function exceeds `least()` by at most the slack, so no part exceeds its own least by more."""
         domains = self.domains

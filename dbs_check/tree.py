@@ -189,6 +189,17 @@ class Tree:
             function = partial(Lagrangian, self.model, self.domains, integer(scale), pairs, self.by_edges)
             self._nogoods().inequalities[integer(number)] = function
 
+    def cores(self, scale: Any, rows: Any, multipliers: Any, numbers: Any) -> None:
+        if not self.is_closed:
+            with self._closing():
+                function = Lagrangian(
+                    self.model, self.domains, integer(scale), self._multipliers(rows, multipliers), {}
+                )
+                bound = self.model.round_up(self._nogoods().bound_by_cores(function, numbers))
+                if bound > self.cutoff:
+                    raise Empty
+                self.path[-1].bound = max(self.path[-1].bound, bound)
+
     def facts(self, hints: Any) -> None:
         if not self.is_closed:
             with self._closing():

@@ -24,7 +24,7 @@ from dbs_check.tree import Tree
 FORMAT, VERSIONS = "dbs-certificate", (1, 2)
 NEARLY_FEASIBLE = "nearly feasible"
 STEPS = ("segment", "row", "up", "down", "propagate", "duals", "paths", "branch", "close")
-LEARNING_STEPS = ("learner", "nogood", "inequality", "facts")
+LEARNING_STEPS = ("learner", "nogood", "inequality", "facts", "cores")
 RELATIVE_GAP = Fraction(1, 10**6)
 """For an objective that is not an integer, optimal means this near, relative to the objective or to 0.01."""
 

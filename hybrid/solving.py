@@ -133,7 +133,8 @@ def solve(
         relaxation=relaxation,
         heuristics=isinstance(heuristics, Iterable) or bool(heuristics),
         edges=_can_split_on_edges(strategy) and relaxation == "auto" and not controls.heuristics,
-        decompose=strategy.splits_again,
+        decompose=bool(strategy.decompose),
+        levels=strategy.has_levels,
         learning=strategy.learning,
         presolve=bool(presolve)
         and relaxation == "auto"

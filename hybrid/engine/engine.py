@@ -340,6 +340,13 @@ class Engine(NodeDomains, ModelSpace):
         if node.depth == 0 and not self.is_aside:
             self.root_bound = node.bound
 
+    def take_root_bound(self) -> None:
+        """After the LP was solved for someone else. A long heuristic then leaves no run without a bound."""
+        if self.relaxation is not None and self.store.level == 0 and self.relaxation.solved:
+            if self.log is not None:
+                self.log.solved(Node())
+            self.raise_bound(Node(), self.relaxation.bound)
+
     # The protocol of `branching.Space`
 
     def enter(self, node: Node) -> bool:

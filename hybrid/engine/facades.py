@@ -94,6 +94,7 @@ class PrimalPort:
         assert self.relaxation is not None
         self._engine.forget_lp()
         self.relaxation.solve(self.cutoff)
+        self._engine.take_root_bound()
 
     def is_solution(self, values: Values) -> bool:
         return self._engine.incumbent.is_solution(values)

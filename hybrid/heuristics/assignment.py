@@ -26,6 +26,8 @@ _PACE = 0.01
 # Rough microseconds, which put this work on the scale of the search's effort.
 _EFFORT_A_BELIEF_STEP = 0.0007
 _EFFORT_A_CHAIN_STEP = 0.007
+_LEAST_ALLOWANCE = 50_000.0
+"""No single search by chains may take more than this, or than the turn that it is in."""
 # Revisions in a row without a gain, after which a fresh attempt gets the effort.
 _PATIENCE = 12
 # Each revision draws its share of the groups, its temperature and its sweeps from these ranges.
@@ -56,7 +58,8 @@ class AssignmentSearch(Heuristic):
         self.choices: Choices | None = None
         self.attempts = 0
         self.best_temperature, self.best_score = 1.0, math.inf
-        self.best = _Choice(np.zeros(0, np.int32), math.inf)
+        self.best = self._revised = _Choice(np.zeros(0, np.int32), math.inf)
+        self._idle, self._is_fresh, self._judged_at = 0, True, math.inf
 
     def start(self) -> None:
         """The LP before any cut has all the prices that this needs, and a solution helps the cuts along."""
@@ -75,22 +78,29 @@ class AssignmentSearch(Heuristic):
         self.weights = 1.5 * choices.prices + self.unit / sizes
         self.uses_beliefs = has_only_knapsacks(choices)
         self.load_units = load_units(choices)
+        self._allowance = _LEAST_ALLOWANCE
         for _ in _FIRST_TEMPERATURES if self.uses_beliefs else range(1):
             if self._may_improve():
                 self._attempt(choices)
-        self._revise(choices, self.best)
 
     def run(self, effort: float) -> None:
         primal, choices = self.primal, self.choices
-        end = primal.budget.effort + effort
+        self._allowance = max(effort, _LEAST_ALLOWANCE)
+        end = primal.budget.effort + self._allowance
         while choices is not None and primal.budget.effort < end and self._may_improve():
             objective = primal.objective
-            self._revise(choices, self._attempt(choices))
-            self._revise(choices, self.best)
+            if self._idle >= _PATIENCE or self._revised.cost == math.inf or not self.uses_beliefs:
+                # A fresh choice and the best take turns.
+                is_fresh = not self._is_fresh or self.best.cost == math.inf or not self.uses_beliefs
+                self._revised = self._attempt(choices) if is_fresh else self.best
+                self._idle, self._is_fresh = 0, is_fresh
+                if is_fresh and primal.objective >= self._judged_at:
+                    self.penalise(0.7 if self.uses_beliefs else 0.4)
+                self._judged_at = objective if is_fresh else self._judged_at
+            else:
+                self._revise(choices)
             if primal.objective < objective:
                 self.reward(most=3.0)
-            else:
-                self.penalise(0.7 if self.uses_beliefs else 0.4)
 
     def _may_improve(self) -> bool:
         return self.bound <= self.primal.cutoff
@@ -114,14 +124,13 @@ class AssignmentSearch(Heuristic):
             self.best_temperature, self.best_score = temperature, score
         return self._offer(choices, self._mend(choices, chosen, 3 * self.weights, 100))
 
-    def _revise(self, choices: Choices, choice: _Choice) -> None:
-        """Until several revisions in a row have gained nothing. One that only draws level is kept, to move on."""
-        idle = 0
-        while self.uses_beliefs and choice.cost < math.inf and idle < _PATIENCE and self._may_improve():
-            revised = self._revision(choices, choice)
-            idle = 0 if revised.cost < choice.cost - 1e-6 * self.unit else idle + 1
-            if revised.cost <= choice.cost:
-                choice = self._offer(choices, revised)
+    def _revise(self, choices: Choices) -> None:
+        """A revision that only draws level is kept, to move on."""
+        choice = self._revised
+        revised = self._revision(choices, choice)
+        self._idle = 0 if revised.cost < choice.cost - 1e-6 * self.unit else self._idle + 1
+        if revised.cost <= choice.cost:
+            self._revised = self._offer(choices, revised)
 
     def _revision(self, choices: Choices, choice: _Choice) -> _Choice:
         random = self.primal.budget.random
@@ -171,6 +180,10 @@ class AssignmentSearch(Heuristic):
         for sweep in range(sweeps):
             primal.budget.poll()
             pace = _PACE if search.best_cost < math.inf else 10 * _PACE
-            search.sweep(self.unit * hot * (_COLD / hot) ** (sweep / sweeps), pace)
+            # It cools in time to end within its allowance.
+            progress = max(sweep / sweeps, _EFFORT_A_CHAIN_STEP * search.steps / self._allowance)
+            if progress > 1:
+                break
+            search.sweep(self.unit * hot * (_COLD / hot) ** progress, pace)
         primal.budget.spend(2 * sweeps + _EFFORT_A_CHAIN_STEP * search.steps)
         return _Choice(np.asarray(search.best), search.best_cost + choices.fixed_cost)

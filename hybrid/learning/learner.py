@@ -10,9 +10,11 @@ from hybrid.cp.derivations import Derivations
 from hybrid.cp.history import EndlessPropagation
 from hybrid.learning.assumptions import assumptions_for
 from hybrid.learning.episodes import Episodes
+from hybrid.learning.levels import Levels
 from hybrid.learning.lp_reasons import LpReasons
 from hybrid.learning.mirror import mirror
 from hybrid.learning.space import LearningSpace, fits_atoms
+from hybrid.lp.relaxation import Relaxation
 from hybrid.ports.constraint import constraints_of
 from hybrid.ports.dual import DERIVED, BoundingStep, Dual
 
@@ -21,6 +23,7 @@ _POSTING_EFFORT = 15
 _LEAST_TURN, _FIRST_TURN, _LEAST_PATIENCE = 5_000, 50_000, 50_000
 _LEADING, _AHEAD, _BEHIND = 40.0, 4.0, 0.05
 """Its effort as a multiple of the tree's. Neither side ever starves, so a wrong guess costs a constant factor."""
+_LEAST_LEVEL_SHARE = 0.03
 _LONGEST_RUN = 500_000
 """Then the tree hears of the root's new bounds."""
 _MOST_UNWRITTEN = 2**24
@@ -38,7 +41,8 @@ class Learner(BoundingStep):
         self.dual, self.primal, self.budget = dual, dual.primal, dual.primal.budget
         self.episodes: Episodes | None = None
         self.lp_reasons: LpReasons | None = None
-        self.share = 1.0
+        self.levels: Levels | None = None
+        self.share, self._level_share = 1.0, 0.5
         self._credit = self._tree_effort = 0.0
         self._has_begun, self._has_lp_bound, self._own_bound = False, False, -math.inf
         self._received: list[list[int]] = []
@@ -129,6 +133,8 @@ class Learner(BoundingStep):
             space.receive(nogood)
         self._received.clear()
         end = self.budget.effort + effort
+        if self.primal.settings.levels and relaxation is not None and self.lp_reasons is not None:
+            self._search_levels(episodes, relaxation, effort)
         while True:
             episodes.run(min(end - self.budget.effort, _LONGEST_RUN))
             if self.primal.is_settled:
@@ -137,6 +143,25 @@ class Learner(BoundingStep):
             is_stopped = self.budget.nodes_left <= 0 or self.budget.stops_now()
             if self.primal.is_settled or is_stopped or self.budget.effort >= end:
                 return
+
+    def _search_levels(self, episodes: Episodes, relaxation: Relaxation, effort: float) -> None:
+        """Their share halves with each turn that brings neither a solution nor a core."""
+        primal = self.primal
+        if (
+            self._level_share < _LEAST_LEVEL_SHARE
+            or relaxation.columns.compounds
+            or primal.model.objective is None
+        ):
+            return
+        if self.levels is None:
+            with primal.aside() as sandbox:
+                sandbox.solve_lp(primal.cutoff, 0)
+                if not relaxation.solved or relaxation.bound == -math.inf:
+                    return
+                self.levels = Levels(episodes, self.dual, relaxation)
+        before = primal.objective, len(self.levels.cores)
+        self.levels.run(self._level_share * effort)
+        self._level_share *= 0.9 if before != (primal.objective, len(self.levels.cores)) else 0.5
 
     def refutes(self) -> bool:
         """A subproblem is searched under its decisions as assumptions, on the learner's own credit.
@@ -199,6 +224,8 @@ class Learner(BoundingStep):
             return self._close_root(space)
         self._write_facts(space)
         if not (mirror(space.store, dual.store, space.count) and dual.propagate()):
+            return dual.close_root(DERIVED)
+        if dual.root_bound > self.primal.cutoff:
             return dual.close_root(DERIVED)
         if space.objective >= 0:
             self._own_bound = space.objective_range[0]

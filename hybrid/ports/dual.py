@@ -12,10 +12,10 @@ from hybrid.ports.primal import Primal
 
 
 class Reason(NamedTuple):
-    """The checker can redo an inference by this kind of step, on the constraint with this number."""
+    """The checker can redo an inference by this kind of step, on the constraint or nogoods with this number."""
 
     step: str
-    constraint: int
+    constraint: int | list[int]
 
 
 DERIVED = Reason("facts", -1)

@@ -88,7 +88,7 @@ class Primal(Protocol):
         """Have the search stand at the root. Not while aside."""
 
     def solve_lp(self) -> None:
-        """Solve the relaxation once for the current domains. It bounds no node."""
+        """Solve the relaxation once for the current domains. At the root, the engine takes the bound."""
 
     def is_solution(self, values: Values) -> bool: ...
 

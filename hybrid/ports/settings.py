@@ -16,8 +16,9 @@ class Settings:
             own split branches on them.
         certifying: Whether to keep to inferences that a certificate can hold.
         enumerating: Whether every solution is wanted: leaves are listed, and nothing dominates.
-        decompose: Whether the good subdomains are also searched apart.
+        decompose: Whether heuristics may search the good subdomains apart.
         learning: Whether a search that learns nogoods works with the tree.
+        levels: Whether that search also takes whole discrepancy levels as assumptions.
         presolve: Whether whoever runs it presolves the model first. Nothing that is stored has that.
         nested: Whether this search serves a heuristic of another, and so starts none of its own.
     """
@@ -29,6 +30,7 @@ class Settings:
     enumerating: bool = False
     decompose: bool = False
     learning: bool = False
+    levels: bool = False
     presolve: bool = False
     nested: bool = False
     seed: int = 0

@@ -110,8 +110,8 @@ class Logger:
         self._follow([])
         self._write(line(["learner", self.engine.settings.seed]))
         for step in steps:
-            is_inequality = step[0] == "inequality"
-            self._write(step[2]._replace(reason=Reason(*step[:2])) if is_inequality else line(step))
+            has_duals = step[0] in ("inequality", "cores")
+            self._write(step[2]._replace(reason=Reason(*step[:2])) if has_duals else line(step))
         if core is not None:
             self._follow(self.engine.path)
             self._write(line(["facts", [core]]))

@@ -59,12 +59,15 @@ def _general_heuristics(engine: Engine) -> list[Heuristic]:
     is_linear = (
         engine.lp_is_exact and not engine.has_reals and relaxation is not None and not relaxation.owners
     )
+    has_rows = relaxation is not None and engine.lp_is_exact and not (relaxation.owners or settings.nested)
+    if relaxation is not None and has_rows:
+        found.append(FixAndPropagate(primal, relaxation))
     if relaxation is not None and is_linear and settings.decompose and not settings.nested:
         found.append(AssignmentSearch(primal, relaxation))
     if engine.lp_brancher is not None and (engine.lp_is_exact or engine.model.objective is not None):
         found.append(Diving(primal))
-    if relaxation is not None and engine.lp_is_exact and not (relaxation.owners or settings.nested):
-        found += [kind(primal, relaxation) for kind in (FixAndPropagate, Jumping, Pump)]
+    if relaxation is not None and has_rows:
+        found += [Jumping(primal, relaxation), Pump(primal, relaxation)]
     if engine.model.objective is not None and not settings.nested:
         nest = partial(RestrictedSearch, engine, assemble_engine)
         if settings.decompose and relaxation is not None:

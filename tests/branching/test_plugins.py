@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -147,10 +148,10 @@ def test_a_faulty_plugin_is_named(settings, message):
         b.Search(SyntheticTree([0.6, 0.4], 2), b.DBS(**settings)).run()
 
 
-def test_only_the_default_tree_decomposes():
-    assert [name for name in b.STRATEGIES if b.strategy(name).decompose] == ["dbs"]
-    assert [name for name in b.STRATEGIES if b.strategy(name).own_split] == ["dbs", "bbf", "dfs"]
-    assert not any(b.paper_strategy(name, b.Cost()).decompose for name in b.STRATEGIES)
+def test_the_named_rivals_differ_from_the_default_in_one_setting():
+    default = b.strategy("dbs")
+    assert replace(b.strategy("lds"), partitioner=default.partitioner) == default == b.DBS()
+    assert all(replace(b.strategy(name), selector=default.selector) == default for name in ("bbf", "dfs"))
 
 
 ELABORATE = b.DBS(

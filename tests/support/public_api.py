@@ -36,7 +36,14 @@ INTERNAL = {
     "static_partition",
     "search",
     "divide",
-    "own_split",
+    "candidates",
+    "has_levels",
+    "is_added",
+    "pieces",
+    "plugins",
+    "splits_again",
+    "starting_at",
+    "without_lp_plugins",
     "single_tree",
 }
 # Attributes that are set in `__init__`. The manual's code and the families' tests read them.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from hybrid.base.errors import ModelError
@@ -43,6 +43,9 @@ class GlobalCardinality(Global):
         if len(set(self.values)) < len(self.values):
             raise ModelError("GlobalCardinality lists a value twice")
         super().__init__(self.items + self.counts)
+
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        return [self.items, self.values, self.counts], {"closed": True} if self.closed else {}
 
     def test(self, values: list[int]) -> bool:
         taken, counts = values[: len(self.items)], values[len(self.items) :]

@@ -39,6 +39,9 @@ class Inverse(Global):
             raise ModelError(f"Inverse needs equal lengths, not {len(self.forward)} and {len(self.backward)}")
         super().__init__(self.forward + self.backward)
 
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        return [self.forward, self.backward], {}
+
     def test(self, values: list[int]) -> bool:
         count = len(self.forward)
         return all(0 <= j < count and values[count + j] == i for i, j in enumerate(values[:count]))

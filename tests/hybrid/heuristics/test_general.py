@@ -101,8 +101,10 @@ def test_a_seed_repeats_the_search(strategy):
     assert (first.values, first.stats.lp_iterations) == (second.values, second.stats.lp_iterations)
 
 
-@pytest.mark.parametrize(("strategy", "decomposes"), [("dbs", True), ("dfs", False), ("lds", False)])
-def test_only_the_default_strategy_searches_the_good_subdomains_apart(monkeypatch, strategy, decomposes):
+@pytest.mark.parametrize(
+    ("strategy", "decomposes"), [("dbs", True), ("dfs", True), ("lds", True), ("dds", False)]
+)
+def test_the_rivals_all_search_the_good_subdomains_apart(monkeypatch, strategy, decomposes):
     levels, advance = [], Decomposition._advance
 
     def noting(self, *arguments):

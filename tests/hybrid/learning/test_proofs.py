@@ -7,6 +7,7 @@ import branching
 import dbs_check
 import hybrid
 from hybrid.learning import learner
+from hybrid.learning.levels import Levels
 from tests.support import certificates, knotty_models, random_models
 from tests.support.learning import eager  # noqa: F401
 
@@ -83,3 +84,32 @@ def test_what_a_nogood_supposes_does_not_raise_the_bound(tmp_path):
     steps = [["learner", 0], ["nogood", 0, [[0, 0, 3]], [[0]]], ["end"]]
     with pytest.raises(dbs_check.Rejected, match="rule bound"):
         dbs_check.check(certificates.write(tmp_path / "false", [header, stated, claim, *steps]))
+
+
+@pytest.mark.parametrize("seed", random_models.seeds(20))
+def test_the_bound_from_cores_holds_and_is_certified(seed, tmp_path, monkeypatch):
+    """The run ends as soon as the levels do, so the certificate has to prove their bound."""
+    model, gains = certificates.assignment(seed, 7), []
+
+    def halt(values):
+        raise branching.Halt
+
+    def levels_alone(self):
+        self.primal.solve_lp()
+        self.take_turn(1)
+        if self.episodes is not None and self.primal.relaxation.solved:
+            self.primal.solve_lp()
+            levels = Levels(self.episodes, self.dual, self.primal.relaxation)
+            self.episodes.search.consult, before = None, levels.bound
+            monkeypatch.setattr(self.episodes, "_offer", halt)
+            try:
+                levels.run(10**6)
+            finally:
+                gains.append(levels.bound - before)
+        raise branching.Halt
+
+    best = hybrid.solve(model, solver="scip").objective
+    monkeypatch.setattr(learner.Learner, "start", levels_alone)
+    result, _ = certificates.certify(model, tmp_path / "proof", strategy=branching.DBS(decompose=False))
+    assert best is None or result.bound <= best
+    assert seed or gains[0] > 0

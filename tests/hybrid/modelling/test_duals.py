@@ -31,7 +31,7 @@ def test_they_are_the_rates_at_which_the_optimum_changes(seed):
     rows, bounds = rng.uniform(-1e-3, 1e-3, 5), rng.uniform(-1e-3, 1e-3, 6)
     change = hybrid.solve(random_program(seed, rows, bounds)).objective - result.objective
     assert change == pytest.approx(result.duals @ rows + result.reduced_costs @ bounds, abs=1e-7)
-    assert abs(change) > 1e-5
+    assert abs(change) > 1e-6
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -32,7 +32,7 @@ def test_a_model_reads_as_it_was_written():
     "source",
     [
         "-x + 2*y - 3*z != -4",
-        "x + 1 == y + 2*z - 5",
+        "x + 1 == 2*z + y - 5",
         "(x <= 1) | (y > z) | b",
         "~((x == 1) & b)",
         "(x == 1) + (y == 2) >= 1",

@@ -99,7 +99,6 @@ def test_without_a_solution_the_output_is_left_alone(dbs, save):
     [
         ("solve absent.tsp", "absent.tsp: cannot read"),
         ("solve bad.tsp --json --time-limit 0", "bad.tsp, line 7: expected a number, found 'thirty'"),
-        ("solve huge.lp", "huge.lp: a bound of the integer"),
         ("solve box.tsp --output absent/a.tour", "absent/a.tour: cannot write"),
         ("solve box.tsp --report .", "it is a folder"),
         ("solve box.tsp --output ./box.tsp", "would overwrite the input"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 # The program's head start on the tree, and the least credit that is worth a return to the root.
 _FIRST_EFFORT = 1_500_000
 _LEAST_EFFORT = 50_000
+# Its effort as a multiple of the tree's: while its rounds get on, once they stall, and once its tours are rejected.
+_LEADING, _TRAILING, _BESIDE = 15.0, 0.5, 1.0
 # Labels a layer. Widths grow geometrically, so that the last pass takes most of the effort.
 _FIRST_WIDTH = 200
 _WIDENING = 5
@@ -42,8 +45,7 @@ class LabellingStep(BoundingStep):
 
     def __init__(self, dual: Dual, windows: FlatTimeWindows, *, proves: bool) -> None:
         self.dual, self.primal, self.windows, self.proves = dual, dual.primal, windows, proves
-        is_alone = len(dual.primal.model.constraints) <= 2
-        self.root_share = 0.3 if not proves else 15.0 if is_alone else 1.0
+        self.root_share = _LEADING if proves else 0.3
         self.node_share = 0.2
         self._root_credit = _FIRST_EFFORT if proves else _FIRST_EFFORT / 5
         self._node_credit = 0.0
@@ -88,12 +90,6 @@ class LabellingStep(BoundingStep):
             return
         costs = self._costs = PathCosts(primal.model, self.windows.successors, network)
         reduced = self._estimates = yield from costs.reduced(network)
-        if _is_loose(network):
-            # This is nearly a plain tour, which the LP is better at.
-            self._root_credit, self.root_share = (
-                min(self._root_credit, _LEAST_EFFORT),
-                min(self.root_share, 0.5),
-            )
         routes, first_arcs = None, network.arcs
         width, most = _FIRST_WIDTH, widest(len(network.first))
         while network is not None:
@@ -118,6 +114,18 @@ class LabellingStep(BoundingStep):
             if not outcome.is_exact:
                 width = min(_WIDENING * width, most)
             network = yield from self._root_network()
+            if network is not None and routes is not None:
+                self._judge(network.arcs.sum() / first_arcs.sum(), routes.bound)
+
+    def _judge(self, arcs_left: float, bound: int) -> None:
+        """Where its bounds rule few arcs out and the LP's bound is better, the tree should have the effort."""
+        assert self._costs is not None
+        tree_bound = self.dual.root_bound
+        trails = tree_bound > -math.inf and bound < self._costs.limit(
+            tree_bound, self._costs.least_rest(self.dual.store)
+        )
+        if self.root_share in (_LEADING, _TRAILING):
+            self.root_share = _TRAILING if trails and arcs_left > 0.5 else _LEADING
 
     def _root_network(self) -> Resumable[Network | None]:
         network = (
@@ -206,6 +214,8 @@ class LabellingStep(BoundingStep):
         is_better = self.primal.complete({successors[i]: j % len(successors) for i, j in pairwise(tour)})
         if is_better:
             self._path = tour
+        elif self.primal.best is None:
+            self.root_share = min(self.root_share, _BESIDE)
         return is_better
 
     def _limit(self) -> int:
@@ -229,8 +239,3 @@ class LabellingStep(BoundingStep):
             )
             and self.dual.propagate()
         )
-
-
-def _is_loose(network: Network) -> bool:
-    """Whether there are many cities, and the windows put hardly any two of them in order."""
-    return len(network.first) > 40 and bool(network.precedences()[1:-1, 1:-1].mean() < 0.01)
