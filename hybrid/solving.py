@@ -13,6 +13,7 @@ from typing import Any
 import branching
 from hybrid import options
 from hybrid.base.errors import ModelError
+from hybrid.base.memory import building
 from hybrid.extensions.view import Point
 from hybrid.flat.model import FlatModel, Number
 from hybrid.modelling.expressions import Variable
@@ -84,7 +85,8 @@ def solve(
     """
     started = time.monotonic()
     # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
-    from hybrid.running.run import follow_solutions, run
+    with building():
+        from hybrid.running.run import follow_solutions, run
 
     options.check_model(model)
     strategy = options.as_strategy(strategy)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -93,7 +94,12 @@ class PrimalPort:
     def solve_lp(self) -> None:
         assert self.relaxation is not None
         self._engine.forget_lp()
-        self.relaxation.solve(self.cutoff)
+        lp = self.relaxation.lp
+        lp.most_effort = lp.effort + self.budget.lp_patience
+        try:
+            self.relaxation.solve(self.cutoff)
+        finally:
+            lp.most_effort = math.inf
         self._engine.take_root_bound()
 
     def is_solution(self, values: Values) -> bool:

@@ -12,6 +12,9 @@ from hybrid.ports.constraint import constraints_of
 if TYPE_CHECKING:
     from hybrid.engine.engine import Engine
 
+_MOST_ROWS_BESIDE_LEARNING = 30_000
+"""An LP with more, which still leaves constraints out, takes seconds to build and is seldom solved."""
+
 
 def wants_lp(engine: Engine) -> bool:
     """Without an objective, an LP pays only for rows that propagation handles badly."""
@@ -22,6 +25,10 @@ def wants_lp(engine: Engine) -> bool:
     if any(constraint.needs_lp for constraint in constraints_of(engine.model)):
         return True
     linear = [constraint.is_row for constraint in constraints_of(engine.model)]
+    if engine.settings.learning and engine.settings.heuristics and sum(linear) > _MOST_ROWS_BESIDE_LEARNING:
+        return engine.lp_is_exact or any(
+            constraint.owns_columns for constraint in constraints_of(engine.model)
+        )
     has_large_domain = bool((np.asarray(engine.store.first_word) < 0).any())
     by_rows = any(linear) and (has_large_domain or (all(linear) and not engine.settings.enumerating))
     return engine.model.objective is not None or by_rows
@@ -31,7 +38,10 @@ def wants_root_lp(engine: Engine) -> bool:
     """Whether a model that is searched without an LP has rows that one might refute."""
     settings = engine.settings
     is_free = settings.relaxation == "auto" and not (settings.certifying or settings.nested)
-    return is_free and any(constraint.is_row for constraint in constraints_of(engine.model))
+    return (
+        is_free
+        and 0 < sum(each.is_row for each in constraints_of(engine.model)) <= _MOST_ROWS_BESIDE_LEARNING
+    )
 
 
 def lp_covers_objective(engine: Engine) -> bool:

@@ -113,8 +113,8 @@ class Form:
         for weight, low, high in ranges:
             if weight < 0:
                 low, high = high, low
-            lower += times(weight, exact_bound(low))
-            upper += times(weight, exact_bound(high))
+            lower += weight * low if type(low) is int else times(weight, exact_bound(low))
+            upper += weight * high if type(high) is int else times(weight, exact_bound(high))
         return lower, upper
 
     def integer_sum(
@@ -124,6 +124,8 @@ class Form:
 
         None if a term is continuous, or if clearing the denominators would make the sum too large.
         """
+        if not self.lookups and (quick := self._plain_sum(flat, largest_sum)):
+            return quick
         if self.is_continuous(flat) or any(lookup.table.dtype != np.int64 for lookup, _ in self.lookups):
             return None
         weights = [*self.terms.values(), *(weight for _, weight in self.lookups)]
@@ -155,6 +157,21 @@ class Form:
             lookups = [lookup._replace(table=lookup.table // divisor) for lookup in lookups]
         total = LinearSum(variables, [c // divisor for c in scaled[:count]], lookups)
         return total, ratio(common * divisor, scale)
+
+    def _plain_sum(self, flat: FlatModel, largest_sum: float) -> tuple[LinearSum, int] | None:
+        """The common case at a third of the cost: whole weights without a common factor, on bounded integers."""
+        size, lower, upper = 0, flat.lower, flat.upper
+        for variable, weight in self.terms.items():
+            low, high = lower[variable], upper[variable]
+            if not (type(weight) is type(low) is type(high) is int and flat.integer[variable]):
+                return None
+            size += abs(weight) * (max(high, -low) or 1)
+        weights: list[Any] = list(self.terms.values())
+        return (
+            (LinearSum(list(self.terms), weights), 1)
+            if size <= largest_sum and math.gcd(*weights) == 1
+            else None
+        )
 
     def real_sum(self) -> LinearSum:
         """The form less its constant, rounded to the nearest doubles."""

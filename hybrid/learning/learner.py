@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 
 from branching import Node
+from hybrid.base.memory import building
 from hybrid.cp.derivations import Derivations
 from hybrid.cp.history import EndlessPropagation
 from hybrid.learning.assumptions import assumptions_for
@@ -23,6 +24,7 @@ _POSTING_EFFORT = 15
 _LEAST_TURN, _FIRST_TURN, _LEAST_PATIENCE = 5_000, 50_000, 50_000
 _LEADING, _AHEAD, _BEHIND = 40.0, 4.0, 0.05
 """Its effort as a multiple of the tree's. Neither side ever starves, so a wrong guess costs a constant factor."""
+_MANY_ROWS = 3000
 _LEAST_LEVEL_SHARE = 0.03
 _LONGEST_RUN = 500_000
 """Then the tree hears of the root's new bounds."""
@@ -94,7 +96,9 @@ class Learner(BoundingStep):
         self.budget.set_aside_for_learning(effort)
 
     def _first_turn(self) -> float:
-        return 0.0 if self._is_linear else _FIRST_TURN + 10 * self._size
+        """A linear model's first LP is soon solved, unless it has many rows."""
+        is_brief = self._is_linear and len(self.primal.model.constraints) < _MANY_ROWS
+        return 0.0 if is_brief else _FIRST_TURN + 10 * self._size
 
     def _fair_share(self) -> float:
         """It goes by how much of the gap that this search leaves open the LP closes at the root."""
@@ -103,11 +107,11 @@ class Learner(BoundingStep):
             return _LEADING
         if primal.model.objective is None:
             return _AHEAD
-        if primal.best is None:
-            return 0.5 if self._is_linear else _AHEAD
         self._has_lp_bound = self._has_lp_bound or primal.relaxation.bound > -math.inf
         if not self._has_lp_bound:
-            return _BEHIND if self._is_linear else _AHEAD
+            return _AHEAD if self.episodes is not None else _BEHIND
+        if primal.best is None:
+            return 0.5 if self._is_linear else _AHEAD
         closed = (self.dual.root_bound - self._own_bound) / max(primal.objective - self._own_bound, 1e-9)
         if self._is_linear:
             return _BEHIND if closed > 0.3 else 1.0
@@ -201,6 +205,7 @@ class Learner(BoundingStep):
         if self.episodes is not None:
             self._received += nogoods
 
+    @building()
     def _build(self) -> Episodes | None:
         dual, settings = self.dual, self.primal.settings
         if fits_atoms(dual.store):

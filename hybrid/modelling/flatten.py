@@ -17,6 +17,7 @@ import numpy as np
 from branching import Halt
 from hybrid.base.errors import ModelError
 from hybrid.base.exact import LARGEST, Exact, Value, ceiling, finite_size, floor
+from hybrid.base.memory import building
 from hybrid.flat import rounding
 from hybrid.flat.forms import MODEST_SCALE, Form, Literal
 from hybrid.flat.model import SMALL_DOMAIN, FlatModel, LinearSum, Lookup, Objective, Primitive
@@ -34,6 +35,7 @@ class EmptyDomain(Exception):
     """Ends flattening, so that no constraint ever sees crossed bounds."""
 
 
+@building()
 def flatten(
     model: Model, *, deadline: float = math.inf, original: bool = False, nearest: bool = False
 ) -> FlatModel:

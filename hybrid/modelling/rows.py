@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -61,7 +62,7 @@ def post(flattener: Flattener, form: Form, symbol: str, condition: Literal | Non
     if form.is_constant():
         if not _passes(form.constant, symbol):
             _forbid(flattener, condition)
-    elif condition is None and _fold(flattener, form, symbol):
+    elif condition is None and (form.lookups or len(form.terms) == 1) and _fold(flattener, form, symbol):
         return
     elif scaled := form.integer_sum(flattener.flat, largest_scale=_largest_scale(form, symbol)):
         _post_integer(flattener, scaled[0], symbol, ratio(-form.constant, scaled[1]), condition)
@@ -71,6 +72,8 @@ def post(flattener: Flattener, form: Form, symbol: str, condition: Literal | Non
 
 def _largest_scale(form: Form, symbol: str) -> float:
     """A row may stay in doubles only if they stand for its numbers exactly."""
+    if not form.lookups and Fraction not in map(type, form.terms.values()):
+        return math.inf  # it has no denominator to clear
     return MODEST_SCALE if _suits_doubles(form, symbol) else math.inf
 
 
@@ -96,8 +99,6 @@ def _fold(flattener: Flattener, form: Form, symbol: str) -> bool:
             form.lookups[0][0].variable, [v for v, value in values.items() if _passes(value, symbol)]
         )
         return True
-    if len(form.terms) > 1:
-        return False
     [(variable, coefficient)] = form.terms.items()
     root = ratio(-form.constant, coefficient)
     if symbol == "!=":

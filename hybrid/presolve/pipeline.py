@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from hybrid.base.memory import building
 from hybrid.flat.model import FlatModel
 from hybrid.ports.constraint import constraints_of
 from hybrid.presolve import (
@@ -38,6 +39,7 @@ _RULES = (
 )
 
 
+@building()
 def presolve(flat: FlatModel, deadline: float = math.inf) -> Presolved | None:
     """None if there is nothing to gain. The result has the optimum of the model, but perhaps fewer solutions."""
     rows = [each for each in constraints_of(flat) if each.is_row]

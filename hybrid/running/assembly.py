@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from hybrid.base.memory import building
 from hybrid.engine.engine import Engine
 from hybrid.flat.model import FlatModel
 from hybrid.heuristics.diving import Diving
@@ -14,6 +15,7 @@ from hybrid.ports.incumbent import Incumbent
 from hybrid.ports.settings import Settings
 
 
+@building()
 def assemble_engine(
     model: FlatModel, settings: Settings, incumbent: Incumbent, poll: Callable[[], float]
 ) -> Engine:

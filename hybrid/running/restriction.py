@@ -48,6 +48,7 @@ class RestrictedSearch:
             seed=int(engine.budget.random.integers(2**62)),
         )
         self.inner = assemble(model, settings, self._relay, engine.budget.poll)
+        self.inner.budget.limit_lp(engine.budget.lp_patience)
         self._driver = Driver(self.inner, _STRATEGY)
         self._is_prepared = False
         self._building = self.spent = 1000 + 2.0 * entries + 40.0 * len(model.constraints)

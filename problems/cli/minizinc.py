@@ -35,6 +35,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     solver.add_argument("-t", type=_count, metavar="MS", help="stop after so many milliseconds; 0 is never")
     solver.add_argument("-r", type=int, default=0, metavar="SEED", help="the random seed")
     solver.add_argument("-p", type=_count, default=1, metavar="N", help="search on N processes")
+    solver.add_argument(
+        "--proof", metavar="FILE", help="write a certificate, which `dbs check FILE` verifies"
+    )
 
 
 def _count(word: str) -> int:
@@ -80,6 +83,7 @@ def _solve(arguments: Namespace) -> None:
             deadline=arguments.started + arguments.t / 1000 if arguments.t else None,
             seed=arguments.r % 2**31,
             workers=max(arguments.p, 1),
+            proof=arguments.proof,
         )
         import_module(
             "hybrid.running.run"

@@ -48,6 +48,7 @@ def install(folder: Path, version: str) -> Path:
         "mznlib": str(LIBRARY),
         "tags": ["cp", "int", "float"],
         "stdFlags": STANDARD_FLAGS,
+        "extraFlags": [["--proof", "write a certificate to this file", "string", ""]],
     }
     write_text(configuration, json.dumps(settings, indent=2, ensure_ascii=False) + "\n")
     return configuration

@@ -12,6 +12,7 @@ from typing import Any
 
 import branching
 import hybrid
+from hybrid.base.memory import building
 from problems.errors import InputError, InputWarning
 from problems.minizinc import protocol
 from problems.minizinc.comparisons import MARGIN, is_continuous
@@ -32,6 +33,7 @@ class Flags:
     Attributes:
         count: How many solutions a model without an objective should give; None for all.
         intermediate: Whether each better solution is printed, or the best alone.
+        proof: A file for a certificate of the model that the FlatZinc was translated into.
         deadline: A value of `time.monotonic()`.
     """
 
@@ -42,6 +44,7 @@ class Flags:
     deadline: float | None = None
     seed: int = 0
     workers: int = 1
+    proof: str | None = None
 
 
 class Run:
@@ -57,11 +60,16 @@ class Run:
     def solve_file(self, file: str, started: float) -> None:
         ready = None
         with suppress(KeyboardInterrupt), self.channel.interruptible(self._seconds_left()):
-            program = parse(read_text(file))
-            phases = [] if self.flags.free else read_phases(program)
-            enumerating = program.goal == "satisfy" and self.flags.count != 1
-            searched = {variable for phase in phases for variable in phase.variables}
-            translation = Translation(program, searched.union(printed_variables(program) * enumerating))
+            with building():
+                program = parse(read_text(file))
+                phases = [] if self.flags.free else read_phases(program)
+                enumerating = program.goal == "satisfy" and self.flags.count != 1
+                if enumerating and self.flags.proof:
+                    raise InputError(
+                        "--proof is for one solution or a best one, and not for a list of them", file
+                    )
+                searched = {variable for phase in phases for variable in phase.variables}
+                translation = Translation(program, searched.union(printed_variables(program) * enumerating))
             model, ready = translation.model, time.monotonic()
             self.statistics |= {"variables": len(model.variables), "constraints": len(model.constraints)}
             try:
@@ -99,7 +107,7 @@ class Run:
                 text, self.unprinted = self.unprinted, ""
                 self.channel.write(text)
 
-        options: dict[str, Any] = {}
+        options: dict[str, Any] = {"proof": self.flags.proof}
         if phases:
             options["strategy"] = strategy_for(phases, translation, self.flags.seed)
             if program.goal == "satisfy":

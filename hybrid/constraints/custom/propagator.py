@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from hybrid.base.errors import ModelError
 from hybrid.base.exact import bound, ceiling, floor
+from hybrid.cp import atoms
 from hybrid.cp.store import REMOVED, UNBOUNDED, Propagator, Store
 from hybrid.modelling.expressions.arguments import unlabelled
 
@@ -16,12 +17,19 @@ if TYPE_CHECKING:
     from hybrid.constraints.custom.constraint import CustomConstraint
 
 
+_WHOLE_SCOPE = -1
+
+
 class _Wipeout(Exception):
     """Leaves the user's propagator once a domain would be empty."""
 
 
 class Domain:
-    """The values that an expression can still take. Emptying it ends `propagate` as a failure."""
+    """The values that an expression can still take. Emptying it ends `propagate` as a failure.
+
+    Each method that narrows takes `because`: the domains that, as they are now, are enough to justify it. The search
+    learns more from few. By default they are all.
+    """
 
     __slots__ = ("_offset", "_owner", "_store", "_variable")
 
@@ -64,28 +72,40 @@ class Domain:
     def __repr__(self) -> str:
         return f"<Domain: {len(self)} values from {self.lower} to {self.upper}>"
 
-    def remove(self, value: int) -> None:
+    def remove(self, value: int, *, because: Iterable[Domain] | None = None) -> None:
         """Take out one value, if it is there."""
-        self._check_running()
+        self._begin(because)
         if value in self:
             self._expect(self._store.remove(self._variable, int(value) - self._offset))
 
-    def restrict(self, lower: float = -math.inf, upper: float = math.inf) -> None:
+    def restrict(
+        self, lower: float = -math.inf, upper: float = math.inf, *, because: Iterable[Domain] | None = None
+    ) -> None:
         """Keep the values from `lower` to `upper`."""
-        self._check_running()
+        self._begin(because)
         ends = ceiling(bound(lower)), floor(bound(upper))
         low, high = (int(max(min(end - self._offset, UNBOUNDED), -UNBOUNDED)) for end in ends)
         self._expect(low <= high and self._store.set_range(self._variable, low, high))
 
-    def keep(self, values: Iterable[int]) -> None:
+    def keep(self, values: Iterable[int], *, because: Iterable[Domain] | None = None) -> None:
         """Take out all but these values."""
-        self._check_running()
+        self._begin(None if because is None else [*because, self])
         kept = [int(value) - self._offset for value in unlabelled(values) if value in self]
         self._expect(self._store.keep(self._variable, kept))
 
-    def _check_running(self) -> None:
+    def _begin(self, because: Iterable[Domain] | None) -> None:
+        store = self._store
         if not self._owner.running:
             raise ModelError("a domain can only be narrowed while propagate() runs")
+        store.hint = _WHOLE_SCOPE
+        reasons = list(because or ())
+        if not all(isinstance(each, Domain) and each._owner is self._owner for each in reasons):
+            raise ModelError("because takes some of the domains that propagate() was given")
+        if because is not None and store.explaining:
+            store.history.begin_reason()
+            for each in reasons:
+                store.history.because_domain(each._variable)
+            store.hint = store.history.keep_reason()
 
     def _expect(self, consistent: bool) -> None:
         if not consistent:
@@ -107,6 +127,7 @@ class CustomPropagator(Propagator):
         try:
             with suppress(_Wipeout):
                 outcome = self.rule.propagate(self.domains)
+                self.store.hint, self.store.refused = _WHOLE_SCOPE, atoms.none()
                 self.failed |= outcome is not None and not outcome
         finally:
             self.running = False
@@ -118,3 +139,6 @@ class CustomPropagator(Propagator):
                 return True
             values.append(value)
         return bool(self.rule.test(values))
+
+    def explain(self, atom: int, hint: int) -> int:
+        return super().explain(atom, hint) if hint == _WHOLE_SCOPE else self.history.recall(hint)

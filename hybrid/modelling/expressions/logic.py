@@ -17,6 +17,7 @@ from hybrid.modelling.expressions.arguments import constraint_leaves
 from hybrid.modelling.expressions.core import (
     Constant,
     Expression,
+    Variable,
     common_guard,
     common_model,
     evaluate,
@@ -212,11 +213,32 @@ class Any(_Junction):
         return int(any(arguments))
 
     def enforce(self, flattener: Flattener, condition: Literal | None) -> None:
-        clause = Form.total(flattener.form(member) for member in self.needs())
+        clause = Form()
+        for member in self.needs():
+            if (literal := _open_literal(member, flattener)) is None:
+                clause.add(flattener.form(member))
+            else:
+                clause.add_term(literal[0], literal[1])
+                clause.constant += literal[1] < 0
         rows.post(flattener, clause - (1 if condition is None else condition.form()), ">=")
 
     def define(self, flattener: Flattener) -> Form:
         return rows.at_least(flattener, [flattener.form(member) for member in self.needs()], 1)
+
+
+def _open_literal(member: Expression, flattener: Flattener) -> tuple[int, int] | None:
+    """A Boolean variable that may still be either, and -1 if it is negated. Large models are mostly clauses of them."""
+    sign = -1 if type(member) is Not else 1
+    test = member.operands[0] if sign < 0 else member
+    if type(test) is Comparison and test.symbol == ">=" and test.difference.constant == -1:
+        variable, flat = test.operands[0] if test.difference.coefficients == [1] else None, flattener.flat
+        if (
+            type(variable) is Variable
+            and variable.integer
+            and flat.lower[variable.index] == 0 == flat.upper[variable.index] - 1
+        ):
+            return variable.index, sign
+    return None
 
 
 class Implication(Constraint):

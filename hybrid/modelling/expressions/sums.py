@@ -92,6 +92,8 @@ class Sum(Expression):
             # Nothing is decided from the bounds of a continuous expression.
             self.lower, self.upper, self.size = -math.inf, math.inf, 0
             return
+        if self.integer and self._find_whole_bounds():
+            return
         # Adding fractions is slow, so terms are added up for each denominator first.
         totals: dict[int, list[Value]] = {}
         for atom, coefficient in self.parts:
@@ -109,6 +111,20 @@ class Sum(Expression):
         self.size = size
         if self.integer and size > LARGEST_SUM:
             raise ModelError(f"{self!r} could overflow: it may reach {size}, and the limit is 2**53")
+
+    def _find_whole_bounds(self) -> bool:
+        """The common case, of bounded integers. False if that is not it, or if they are too large."""
+        lower = upper = self.constant
+        size: Value = 0
+        for atom, coefficient in self.parts:
+            low, high = atom.lower, atom.upper
+            if type(low) is not int or type(high) is not int:
+                return False
+            size += size_of(coefficient) * near_size(low, high)
+            lower += coefficient * (low if coefficient > 0 else high)
+            upper += coefficient * (high if coefficient > 0 else low)
+        self.lower, self.upper, self.size = lower, upper, size
+        return size <= LARGEST_SUM
 
     def compute(self, arguments: list[Any]) -> Value:
         total: Value = sum(c * value for c, value in zip(self.coefficients, arguments, strict=True) if value)

@@ -1,10 +1,14 @@
+import itertools
 import math
+import random
 
 import pytest
 
 import hybrid
+from hybrid.constraints.custom.constraint import FlatCustom
 from hybrid.modelling.flatten import flatten
 from hybrid.serial import model_to_data
+from tests.support.harness import check
 
 
 class Increasing(hybrid.CustomConstraint):
@@ -85,3 +89,35 @@ def test_refusals_name_the_constraint(misuse):
     m = hybrid.Model()
     with pytest.raises(hybrid.ModelError, match="Increasing"):
         misuse(m, Increasing(m.int_vars(2, 0, 3)))
+
+
+class Spaced(hybrid.CustomConstraint):
+    """Any two are at least 2 apart. It names the one fixed variable that rules a value out."""
+
+    explains = True
+
+    def test(self, values):
+        return all(abs(a - b) >= 2 for a, b in itertools.combinations(values, 2))
+
+    def propagate(self, domains):
+        for fixed, other in itertools.permutations(domains, 2):
+            for step in (-1, 0, 1) if fixed.value is not None else ():
+                other.remove(fixed.value + step, because=[fixed] if self.explains else None)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_reasons_of_its_own_hold(seed):
+    rng = random.Random(seed)
+    domains = [sorted(rng.sample(range(8), 5)) for _ in range(4)]
+    rule = Spaced(hybrid.Model().int_vars(4, 0, 7))
+    check(FlatCustom(rule, [(x, 0) for x in range(4)]), domains, fixpoint=False, seed=seed)
+
+
+@pytest.mark.parametrize("explains", [True, False])
+def test_the_search_learns_with_or_without_them(explains, monkeypatch):
+    monkeypatch.setattr(Spaced, "explains", explains)
+    model = hybrid.Model()
+    x = model.int_vars(5, 0, 9)
+    model.add(Spaced(x))
+    model.minimize(sum(weight * each for weight, each in enumerate(x, 1)))
+    assert hybrid.solve(model).objective == 8 + 12 + 12 + 8

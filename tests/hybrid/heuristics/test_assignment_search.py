@@ -47,7 +47,9 @@ def test_beliefs_come_close_to_the_lp_bound(kind, form):
 def test_revisions_come_within_a_hair_of_a_published_optimum(data):
     """The first attempts alone end 25 above it."""
     model = problems.read(data / "gap/yagiura2004/e10200").model
-    assert 23307 <= first_attempts(model)[1].objective <= 23307 + 10
+    search, engine = first_attempts(model)
+    search.run(500_000)
+    assert 23307 <= engine.objective <= 23307 + 10
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -11,8 +11,10 @@ from pathlib import Path
 
 import pytest
 
+import dbs_check
 import problems.minizinc
 from problems.cli import main
+from tests.support import certificates
 
 MODELS = Path(__file__).parent / "models"
 needs_minizinc = pytest.mark.skipif(not shutil.which("minizinc"), reason="minizinc is not installed")
@@ -67,6 +69,21 @@ def test_a_model_has_gecodes_solutions_or_its_optimum(minizinc, model):
 def test_continuous_values_are_printed_without_the_noise_of_the_lp(minizinc):
     [solution], _ = answer(minizinc("dbs", MODELS / "depots.mzn", "--output-mode", "json"))
     assert solution["flow"] == [[0, 0], [4.5, 0.75], [0, 4]]
+
+
+@needs_minizinc
+def test_optional_tasks_reach_our_constraints_and_are_certified(minizinc, tmp_path):
+    model = """include "globals.mzn";
+        array[1..4] of var opt 0..5: s; array[1..4] of int: d = [3, 2, 4, 0];
+        constraint disjunctive(s, d) /\\ cumulative(s, [2, 5, 2, 1], [1, 2, 1, 1], 2) /\\ disjunctive(s[1..2], [1, 3]);
+        solve maximize sum(i in 1..4)(occurs(s[i]) * (10 + i)) - sum(i in 1..4)(deopt(s[i]));"""
+    flags = ("--output-mode", "json", "--output-objective")
+    ours, marker = answer(minizinc("dbs", model, *flags, "--proof", str(tmp_path / "proof")))
+    theirs, _ = answer(minizinc("gecode -G std", model, *flags))
+    assert (ours[-1]["_objective"], marker) == (theirs[-1]["_objective"], "==========")
+    assert dbs_check.check(tmp_path / "proof").objective == ours[-1]["_objective"]
+    kinds = [each["kind"] for each in certificates.read(tmp_path / "proof")[1]["constraints"]]
+    assert kinds.count("cumulative") == 3
 
 
 @needs_minizinc

@@ -67,6 +67,10 @@ class TimeWindows(Global):
         if times and scale > 1:
             raise ModelError(f"starts are integers, so the times must be too: multiply them by {scale}")
 
+    def call_arguments(self) -> tuple[Sequence[Any], dict[str, Any]]:
+        cities, starts = self.expressions[: self.count], self.expressions[self.count :]
+        return [cities, self.travel, self.earliest, self.latest], {"starts": starts} if starts else {}
+
     def test(self, values: list[int]) -> bool:
         return self._over(range(len(values))).holds(values)
 
