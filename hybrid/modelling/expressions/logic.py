@@ -216,7 +216,7 @@ class Any(_Junction):
         clause = Form()
         for member in self.needs():
             if (literal := _open_literal(member, flattener)) is None:
-                clause.add(flattener.form(member))
+                clause.add(flattener.form(member), 1)
             else:
                 clause.add_term(literal[0], literal[1])
                 clause.constant += literal[1] < 0
