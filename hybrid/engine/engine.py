@@ -134,6 +134,8 @@ class Engine(NodeDomains, ModelSpace):
     def add_heuristics(self, heuristics: Iterable[Heuristic], *, first: bool = False) -> None:
         place = 0 if first else len(self.heuristics)
         self.heuristics[place:place] = heuristics
+        if any(each.earns_from_learning for each in self.heuristics):
+            self.budget.keep_turns_short()
 
     def add_bounding_step(self, step: BoundingStep) -> None:
         self.bounding_steps.append(step)
@@ -220,6 +222,8 @@ class Engine(NodeDomains, ModelSpace):
         self.budget.start_tree()
         self.refresh_root()
         self.run_heuristics(at_root=True)
+        if self.budget.lp_patience < math.inf:
+            self._work_at_root()
         self.refresh_root()
 
     def refresh_root(self) -> None:

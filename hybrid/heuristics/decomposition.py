@@ -20,6 +20,7 @@ class Decomposition(Heuristic):
     """
 
     share = 0.6
+    needs_lp = True
 
     def __init__(self, primal: Primal, nest: Nest) -> None:
         self.primal, self.nest = primal, nest

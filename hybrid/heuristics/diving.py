@@ -27,6 +27,7 @@ class Diving(Heuristic):
     """Rounds one column, solves the LP again, and so on down. Each dive takes the next of `_RULES`."""
 
     share = 0.3
+    needs_lp = True
 
     def __init__(self, primal: Primal, *, until_solved: bool = False) -> None:
         assert primal.relaxation is not None

@@ -36,6 +36,7 @@ class NeighbourhoodSearch(Heuristic):
     """A neighbourhood grows when its search ends empty-handed, and shrinks when that runs out of effort."""
 
     share = 0.4
+    needs_lp = True
 
     def __init__(self, primal: Primal, nest: Nest) -> None:
         self.primal, self.nest = primal, nest

@@ -27,6 +27,7 @@ class Pump(Heuristic):
     """
 
     share = 0.3
+    needs_lp = True
 
     def __init__(self, primal: Primal, relaxation: Relaxation) -> None:
         self.primal, self.relaxation = primal, relaxation

@@ -86,8 +86,8 @@ class Learner(BoundingStep):
     def _earn(self) -> None:
         share = self.share and self._fair_share()
         self._credit += share * (self.budget.tree_effort - self._tree_effort)
-        # Heuristics wait for the end of a turn, so early turns are short.
-        self._credit = min(self._credit, _FIRST_TURN + 0.25 * self.budget.effort)
+        # Turns grow geometrically, so that a wrong guess about the LP is soon put right.
+        self._credit = min(self._credit, _FIRST_TURN + (0.25 if self.budget.has_short_turns else 3) * self.budget.effort)
         self._set_patience(share)
         self._tree_effort = self.budget.tree_effort
 
@@ -107,15 +107,16 @@ class Learner(BoundingStep):
             return _LEADING
         if primal.model.objective is None:
             return _AHEAD
-        self._has_lp_bound = self._has_lp_bound or primal.relaxation.bound > -math.inf
+        self._has_lp_bound = self._has_lp_bound or primal.relaxation.solved or self.dual.root_bound > self._own_bound
         if not self._has_lp_bound:
-            return _AHEAD if self.episodes is not None else _BEHIND
+            return 2 * _AHEAD if self.episodes is not None else _BEHIND
+        gain = self.dual.root_bound - self._own_bound
         if primal.best is None:
-            return 0.5 if self._is_linear else _AHEAD
-        closed = (self.dual.root_bound - self._own_bound) / max(primal.objective - self._own_bound, 1e-9)
+            return _LEADING if gain <= 0 else 2.0 if self._is_linear else 2 * _AHEAD
+        closed = gain / max(primal.objective - self._own_bound, 1e-9)
         if self._is_linear:
-            return _BEHIND if closed > 0.3 else 1.0
-        return _LEADING if closed < 0.3 else _AHEAD if closed < 0.8 else 1.0
+            return _LEADING if closed < 0.05 else _AHEAD if closed < 0.4 else _BEHIND
+        return _LEADING if closed < 0.5 else _AHEAD if closed < 0.8 else 1.0
 
     def _give_up(self) -> None:
         self.share, self.episodes, self.lp_reasons = 0.0, None, None

@@ -29,6 +29,7 @@ class Budget:
         stops_now: Asks the user's stop criteria, for work that is long and no node of the tree.
         nodes, fails: Of the tree, and of the searches beside it that `count_beside` reported.
         lp_patience: The effort that the LP may take at one node, before others get their turn.
+        has_short_turns: Whether a heuristic earns from the learning search, and so waits for its turns to end.
         discrepancy: The level to which a solution found now is credited, if any.
     """
 
@@ -38,6 +39,7 @@ class Budget:
         self.random = np.random.default_rng(seed)
         self.nodes = self.tree_nodes = self.fails = 0
         self.discrepancy: int | None = None
+        self.has_short_turns = False
         self.lp_patience, self.learning_effort = math.inf, 0.0
         self._store = store
         self._lp: LinearProgram | None = None
@@ -73,6 +75,9 @@ class Budget:
 
     def limit_lp(self, effort: float) -> None:
         self.lp_patience = effort
+
+    def keep_turns_short(self) -> None:
+        self.has_short_turns = True
 
     def start_tree(self) -> None:
         """None of the effort so far was the tree's."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from hybrid.ports.budget import Budget
 
 # A heuristic that keeps failing costs little at this share, and can still come back.
@@ -16,6 +18,9 @@ class Heuristic:
 
     earns_from_learning = False
     """Whether the learning search's effort counts as the tree's. That suits one that needs no LP."""
+
+    needs_lp = False
+    """Whether its work is mostly that of solving LPs."""
 
     spent: float = 0.0
 
@@ -32,7 +37,9 @@ class Heuristic:
         """Run if it has used less than its share; at the root, if it has a share."""
         self.earned = budget.tree_effort + self.earns_from_learning * budget.learning_effort
         credit = self.share * self.earned - self.spent
-        if self.share > 0 and (at_root or credit > 0):
+        # Where the LP has not been paying, a turn tends to overrun, and so must first be saved up for.
+        is_doubtful = budget.lp_patience < math.inf and self.needs_lp
+        if self.share > 0 and (credit > 0.3 * budget.lp_patience if is_doubtful else at_root or credit > 0):
             before = budget.effort
             try:
                 self.run(max(credit, 0.0))
