@@ -14,6 +14,7 @@ from benchmarks.suites import PUBLIC, SUITES
 COMMANDS = {
     "fetch": "download the public instances",
     "paper": "the paper's tables and figures",
+    "strategies": "DBS beside LDS, best bound first, depth first and SCIP",
     "proofs": "size of certificates, and time to write and check them",
     "startup": "the time of `dbs solve` on a tiny tour, beside that of importing HiGHS",
     "parallel": "speed-up with more workers, and memory in long runs",

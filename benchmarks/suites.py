@@ -98,11 +98,29 @@ def _windows(data: Path, _: Path) -> list[Instance]:
     return [instance for instance in listed(data, "tsptw") if stops(instance) <= 125]
 
 
+def _small_fleets(data: Path, _: Path) -> list[Instance]:
+    """Their published optima are for the number of vehicles in the name. Here there is no limit, which can save."""
+    found = listed(data, "cvrp", re.compile(r"[ABEP]-n(?:[1-5]\d|6[01])-.*").fullmatch)
+    return [each._replace(proven=False) for each in found]
+
+
 def _everything(data: Path, _: Path) -> list[Instance]:
     tours = listed(data, "tsp", lambda name: _cities(name) <= MAX_CITIES)
     return tours + [
         each
-        for folder in ("atsp", "latin", "tsptw", "gap", "mip", "mip_recent", "jobshop", "flexshop", "project")
+        for folder in (
+            "atsp",
+            "latin",
+            "tsptw",
+            "gap",
+            "mip",
+            "mip_recent",
+            "jobshop",
+            "flexshop",
+            "project",
+            "sop",
+            "vrptw",
+        )
         for each in listed(data, folder)
     ]
 
@@ -149,7 +167,7 @@ SUITES = {
     "quick": Suite(
         "Small generated instances", _quick, ("dbs", "scip", "cpsat", "highs", "gecode", "didp"), limit=10
     ),
-    "tsp": Suite("TSP, 70 to 280 cities", _medium_tours, ("dbs", "scip", "cpsat")),
+    "tsp": Suite("TSP, 70 to 280 cities", _medium_tours, ("dbs", "scip", "cpsat", "concorde")),
     "atsp": Suite("Asymmetric TSP", _matching("atsp", ".*"), ("dbs", "scip", "cpsat")),
     "latin": Suite("Latin squares, order 30 to 40", _hard_squares, ("dbs", "gecode", "cpsat")),
     "tsptw": Suite("Time windows, up to 125 stops", _windows, ("dbs", "cpsat", "didp")),
@@ -169,6 +187,13 @@ SUITES = {
     "large-projects": Suite(
         "Projects of 120 jobs", _matching("project", "j120.*"), ("dbs", "cpsat", "cpsat8"), measure="quality"
     ),
+    "cvrp": Suite("Capacitated routes, up to 60 customers", _small_fleets, ("dbs", "cpsat"), limit=60),
+    "vrptw": Suite("Routes with time windows, 100 customers", _matching("vrptw", ".*"), ("dbs", "cpsat")),
+    "sop": Suite("Sequential ordering", _matching("sop", ".*"), ("dbs", "cpsat")),
+    "large-routes": Suite(
+        "Set X, up to 502 stops", _matching("cvrp", r"X-n\d\d\d-.*"), ("dbs",), limit=60, measure="quality"
+    ),
+    "x1001": Suite("X-n1001", _matching("cvrp", "X-n1001-.*"), ("dbs",), limit=60, measure="quality"),
     "miplib": Suite("MIPLIB 3", _matching("mip", r"[^/]*"), ("dbs", "scip", "highs")),
     "mip-recent": Suite("Newer mixed-integer programs", _matching("mip_recent", ".*"), ("dbs", "highs")),
     "models": _own_models("reporting"),

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import csv
 import itertools
+import math
+import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -78,7 +80,32 @@ def table_2(squares: Iterable[tuple[int, int, bool]], seeds: int, scale: float, 
         rows.append([name, *map(_published, SQUARES[order, holes, balanced]), _cell(lds), _cell(dbs), solved])
         pairs.setdefault(order, []).extend(zip(lds, dbs, strict=True))
     caption = f"Medians of {seeds} squares a row, with a limit of {scale * SQUARE_LIMIT:g} s a run."
-    return f"{caption}\n\n{table(rows[0], rows[1:])}\n\n{_totals(pairs)}"
+    return f"{caption}\n\n{table(rows[0], rows[1:])}\n\n{_totals(pairs)}\n\n{_ratios(pairs)}"
+
+
+def _ratios(pairs: Mapping[int, Sequence[tuple[Run, Run]]]) -> str:
+    ours = [(lds, dbs) for runs in pairs.values() for lds, dbs in runs if lds.reached and dbs.reached]
+    published = [(row.lds, row.dbs) for row in SQUARES.values() if row.lds is not None]
+    rows = [
+        [
+            f"{name}: {len(runs)} squares",
+            ratio_interval([dbs.fails + 1 for _, dbs in runs], [lds.fails + 1 for lds, _ in runs]),
+            ratio_interval([dbs.seconds for _, dbs in runs], [lds.seconds for lds, _ in runs]),
+        ]
+        for name, runs in (("the paper", published), ("ours, where both solved", ours))
+    ]
+    return table(["DBS over LDS, with 95% interval", "fails", "seconds"], rows)
+
+
+def ratio_interval(tops: Sequence[float], bottoms: Sequence[float]) -> str:
+    """The geometric mean of the ratios, and Student's interval for it."""
+    logs = [math.log(max(top, 1e-3) / max(bottom, 1e-3)) for top, bottom in zip(tops, bottoms, strict=True)]
+    if len(logs) < 5:
+        return "too few"
+    # Fisher's expansion of the t quantile, within 2% from 4 degrees of freedom on.
+    quantile = 1.96 + 2.372 / (len(logs) - 1) + 2.823 / (len(logs) - 1) ** 2
+    mean, reach = statistics.fmean(logs), quantile * statistics.stdev(logs) / math.sqrt(len(logs))
+    return f"{math.exp(mean):.2f} ({math.exp(mean - reach):.2f} to {math.exp(mean + reach):.2f})"
 
 
 def discrepancy_bound(tours: Mapping[str, Tour], scale: float, report: Report) -> str:

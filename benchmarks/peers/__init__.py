@@ -16,6 +16,7 @@ PEERS = {
     "didp": "didppy",
     "gecode": "fzn-gecode",
     "chuffed": "fzn-chuffed",
+    "concorde": "concorde",
 }
 """Each peer and the package or program that it needs. Any other name is one of our strategies."""
 
@@ -27,6 +28,7 @@ TITLES = {
     "didp": "DIDP",
     "gecode": "Gecode",
     "chuffed": "Chuffed",
+    "concorde": "Concorde",
 }
 
 
@@ -49,7 +51,7 @@ class Answer:
 
 
 def is_program(solver: str) -> bool:
-    return PEERS.get(solver, "").startswith("fzn-")
+    return PEERS.get(solver, "").startswith(("fzn-", "concorde"))
 
 
 def is_installed(solver: str) -> bool:

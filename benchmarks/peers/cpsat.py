@@ -1,4 +1,4 @@
-"""CP-SAT: `add_circuit` with the full LP for tours, Booleans for squares and assignments, and the own models."""
+"""CP-SAT's model of each family, at the level of LP that suits it."""
 
 from __future__ import annotations
 
@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+import hybrid
 from benchmarks.models import KINDS, OwnModel
 from benchmarks.models.for_cpsat import CpSatModeller
 from benchmarks.peers import Answer, NoModel, tour_from
 from problems import Problem
 from problems.gap import Assignment
 from problems.latin import LatinSquare
+from problems.routes import VehicleRouting
 from problems.schedules import FlexibleShop, JobShop, Project
 from problems.schedules.shop import Shop
-from problems.tours import Tour
+from problems.tours import SequentialOrdering, Tour
 from problems.tsptw import TimedTour
 
 Reader = Callable[[Any], Any]
@@ -130,6 +132,64 @@ def _project(model: Any, problem: Project) -> Reader:
     return lambda solver: list(map(solver.value, starts))
 
 
+def _routes(model: Any, problem: VehicleRouting) -> Reader:
+    """Loads and times rise along each route, from which CP-SAT derives its cuts. Times are in tenths."""
+    stops, demands = range(len(problem.labels)), problem.demands.tolist()
+    capacity = sum(demands) if problem.capacity is None else int(problem.capacity)
+    arcs = [(i, j) for i, j in permutations(stops, 2) if demands[i] + demands[j] <= capacity]
+    if problem.travel is not None:
+        legs, opens, closes = (
+            _tenths(each)
+            for each in (problem.travel + problem.service[:, None], problem.earliest, problem.latest)
+        )
+        arcs = [(i, j) for i, j in arcs if opens[i] + legs[i][j] <= closes[j]]
+        times = [model.new_int_var(opens[stop], closes[stop], "") for stop in stops]
+    used = {arc: model.new_bool_var("") for arc in arcs}
+    model.add_multiple_circuit([(i, j, literal) for (i, j), literal in used.items()])
+    loads = [model.new_int_var(demands[stop], capacity, "") for stop in stops]
+    for (i, j), literal in used.items():
+        if i and j:
+            model.add(loads[j] >= loads[i] + demands[j]).only_enforce_if(literal)
+        if problem.travel is not None:
+            model.add(
+                (times[j] if j else closes[0]) >= (times[i] if i else opens[0]) + legs[i][j]
+            ).only_enforce_if(literal)
+    if problem.vehicles is not None:
+        model.add(sum(literal for (i, _), literal in used.items() if not i) <= problem.vehicles)
+    costs = _tenths(problem.distances)
+    model.minimize(cp_model.LinearExpr.weighted_sum(list(used.values()), [costs[i][j] for i, j in used]))
+
+    def read(solver: Any) -> Any:
+        after = {i: j for (i, j), literal in used.items() if i and solver.value(literal)}
+        routes = hybrid.Routes.from_successors([0, *(after[stop] for stop in stops[1:])])
+        return [[problem.labels[stop] for stop in route] for route in routes]
+
+    return read
+
+
+def _tenths(numbers: Any) -> Any:
+    return np.rint(10 * numbers).astype(int).tolist()
+
+
+def _ordering(model: Any, problem: SequentialOrdering) -> Reader:
+    count, before = len(problem.distances), set(problem.before)
+    later = [{j for j in range(count) if (i, j) in before} for i in range(count)]
+    arcs = [
+        (i, j)
+        for i, j in permutations(range(count), 2)
+        if j and i != count - 1 and (j, i) not in before and not any(j in later[k] for k in later[i])
+    ]
+    costs = problem.distances.copy()
+    costs[count - 1, 0] = 0
+    used, read = _circuit(model, costs, [*arcs, (count - 1, 0)])
+    positions = [model.new_int_var(0, count - 1, "") for _ in range(count)]
+    for i, j in arcs:
+        model.add(positions[j] >= positions[i] + 1).only_enforce_if(used[i, j])
+    for i, j in problem.before:
+        model.add(positions[i] < positions[j])
+    return lambda solver: [node + 1 for node in read(solver)]
+
+
 _BUILDERS: dict[type, Callable[[Any, Any], Reader]] = {
     Tour: _tour,
     TimedTour: _timed_tour,
@@ -138,6 +198,8 @@ _BUILDERS: dict[type, Callable[[Any, Any], Reader]] = {
     JobShop: _shop,
     FlexibleShop: _shop,
     Project: _project,
+    VehicleRouting: _routes,
+    SequentialOrdering: _ordering,
 }
 
 
@@ -165,7 +227,7 @@ def solve(problem: Problem[Any] | OwnModel, limit: float, workers: int = 1) -> A
     model, read, level = _formulate(problem)
     solver = cp_model.CpSolver()
     optimising = model.has_objective()
-    scale = getattr(problem, "scale", 1)
+    scale = 10 if isinstance(problem, VehicleRouting) else getattr(problem, "scale", 1)
     solver.parameters.num_workers = workers
     solver.parameters.interleave_search = workers > 1
     solver.parameters.max_time_in_seconds = limit

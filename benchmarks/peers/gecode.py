@@ -1,4 +1,4 @@
-"""Gecode on Latin squares: domain-consistent alldifferent and first-fail, through FlatZinc written here.
+"""Gecode on Latin squares: domain-consistent alldifferent, weighted degrees and restarts, through FlatZinc written here.
 
 MiniZinc 2.6.4 would hand it pairwise disequalities instead.
 """
@@ -26,7 +26,7 @@ def _flatzinc(square: LatinSquare) -> str:
     )
     lines = [f"var {symbols[0]}..{symbols[-1]}: {hole} :: output_var;" for hole in holes]
     lines += [f"constraint all_different_int([{','.join(line)}]) :: domain;" for line in (*cells, *cells.T)]
-    lines.append(f"solve :: int_search([{','.join(holes)}], first_fail, indomain_min, complete) satisfy;")
+    lines.append(f"solve :: int_search([{','.join(holes)}], dom_w_deg, indomain_random, complete) satisfy;")
     return "\n".join(lines)
 
 
@@ -36,7 +36,17 @@ def solve(problem: Problem[Any], limit: float) -> Answer:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "square.fzn")
         path.write_text(_flatzinc(problem), encoding="ascii")
-        command = ["fzn-gecode", "-s", "-time", str(round(1000 * limit)), str(path)]
+        command = [
+            "fzn-gecode",
+            "-s",
+            "-restart",
+            "luby",
+            "-restart-scale",
+            "250",
+            "-time",
+            str(round(1000 * limit)),
+            str(path),
+        ]
         output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     statistics = dict(re.findall(r"%%%mzn-stat: (\w+)=(\S+)", output))
     rows = problem.grid.tolist()

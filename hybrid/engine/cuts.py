@@ -26,6 +26,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybrid.engine.implications import Implications
 from hybrid.kernel.linear.big_m import add_big_m_separator
 from hybrid.lp.columns import OWNER
 from hybrid.lp.relaxation import Relaxation
@@ -35,6 +36,7 @@ from hybrid.ports.settings import Settings
 from relaxations.aggregation import RoundingSeparator
 from relaxations.covers import CoverSeparator
 from relaxations.system import Cut, RowSystem
+from relaxations.zero_half import half_sums
 
 # More rounds raise the root's bound by ever less, and every row that stays slows each later LP.
 _FIRST_ROUNDS = 40
@@ -46,6 +48,8 @@ _LATER_ROUNDS = 3
 # These bound the work of one round and the growth of the LP.
 _MOST_CUTS_A_ROUND = 200
 _MOST_TABLEAU_ROWS = 100
+_IDLE_PROBES = 2
+"""Probing ends after this many rounds in a row without a cut."""
 # A cosine. Cuts that are closer to parallel add little, and make the basis ill-conditioned.
 _MOST_PARALLEL = 0.8
 _MOST_STEPS_A_ROUND = 30_000_000
@@ -70,6 +74,7 @@ class GeneralCuts:
         self.rounds_left = _NESTED_ROUNDS if settings.nested else _FIRST_ROUNDS
         self._open_columns = 0
         self._first_effort = 0.0
+        self._probes_left = 0 if settings.nested else _IDLE_PROBES
 
     def separate(self, depth: int, integral: bool) -> None:
         relaxation, lp = self.relaxation, self.relaxation.lp
@@ -143,7 +148,16 @@ class GeneralCuts:
             budget.spend(15 + 0.05 * system.rows)
             if rounding.sum.steps > 2 * _MOST_STEPS_A_ROUND:
                 break
-        budget.spend(2 * system.rows + _EFFORT_A_STEP * (covers.steps + rounding.sum.steps))
+        for multipliers in half_sums(system):
+            if cut := rounding.from_multipliers(multipliers):
+                yield "rounding", cut
+        if not (self.settings.certifying or self.relaxation.owners) and self._probes_left > 0:
+            implications = Implications(self.relaxation)
+            found = [*implications.cliques(), *implications.implied_bounds()]
+            budget.spend(len(implications.probed) * (60 + 0.05 * len(implications.watched)))
+            self._probes_left = _IDLE_PROBES if found else self._probes_left - 1
+            yield from (("implication", cut) for cut in found)
+        budget.spend(8 * system.rows + _EFFORT_A_STEP * (covers.steps + rounding.sum.steps))
 
     def _tableau_columns(self, system: RowSystem) -> list[int]:
         """The most fractional ones."""
@@ -154,6 +168,8 @@ class GeneralCuts:
 
     def _witness(self, rule: str, cut: Cut) -> Witness:
         rows, key = self.relaxation.rows, self.relaxation.columns.key
+        if rule == "implication":
+            return (rule,)
         if rule == "cover":
             return rule, rows[cut.reason[0]], cut.reason[1]
         return (

@@ -77,6 +77,7 @@ class AssignmentSearch(Heuristic):
         sizes = np.bincount(choices.entry_row, np.abs(choices.entry_value)) / np.bincount(choices.entry_row)
         self.weights = 1.5 * choices.prices + self.unit / sizes
         self.uses_beliefs = has_only_knapsacks(choices)
+        self.share = type(self).share if self.uses_beliefs else 0.2
         self.load_units = load_units(choices)
         self._allowance = _LEAST_ALLOWANCE
         for _ in _FIRST_TEMPERATURES if self.uses_beliefs else range(1):
@@ -85,6 +86,8 @@ class AssignmentSearch(Heuristic):
 
     def run(self, effort: float) -> None:
         primal, choices = self.primal, self.choices
+        if choices is not None and not self.uses_beliefs and effort < _LEAST_ALLOWANCE:
+            return
         self._allowance = max(effort, _LEAST_ALLOWANCE)
         end = primal.budget.effort + self._allowance
         while choices is not None and primal.budget.effort < end and self._may_improve():
@@ -100,7 +103,7 @@ class AssignmentSearch(Heuristic):
             else:
                 self._revise(choices)
             if primal.objective < objective:
-                self.reward(most=3.0)
+                self.reward(most=3.0 if self.uses_beliefs else 1.0)
 
     def _may_improve(self) -> bool:
         return self.bound <= self.primal.cutoff

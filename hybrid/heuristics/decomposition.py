@@ -1,4 +1,4 @@
-"""Decomposition-based search as a source of early solutions: the best subproblem first, then wider ones."""
+"""Early solutions of a model with continuous variables: its best subproblem first, then wider ones."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Decomposition(Heuristic):
     next by reduced cost. A level ends when it is exhausted, or has gone without a solution for too long.
     """
 
-    share = 0.6
+    share = 0.2
     needs_lp = True
 
     def __init__(self, primal: Primal, nest: Nest) -> None:

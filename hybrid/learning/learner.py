@@ -87,7 +87,9 @@ class Learner(BoundingStep):
         share = self.share and self._fair_share()
         self._credit += share * (self.budget.tree_effort - self._tree_effort)
         # Turns grow geometrically, so that a wrong guess about the LP is soon put right.
-        self._credit = min(self._credit, _FIRST_TURN + (0.25 if self.budget.has_short_turns else 3) * self.budget.effort)
+        self._credit = min(
+            self._credit, _FIRST_TURN + (0.25 if self.budget.has_short_turns else 3) * self.budget.effort
+        )
         self._set_patience(share)
         self._tree_effort = self.budget.tree_effort
 
@@ -107,7 +109,9 @@ class Learner(BoundingStep):
             return _LEADING
         if primal.model.objective is None:
             return _AHEAD
-        self._has_lp_bound = self._has_lp_bound or primal.relaxation.solved or self.dual.root_bound > self._own_bound
+        self._has_lp_bound = (
+            self._has_lp_bound or primal.relaxation.solved or self.dual.root_bound > self._own_bound
+        )
         if not self._has_lp_bound:
             return 2 * _AHEAD if self.episodes is not None else _BEHIND
         gain = self.dual.root_bound - self._own_bound

@@ -72,7 +72,8 @@ def _general_heuristics(engine: Engine) -> list[Heuristic]:
         found += [Jumping(primal, relaxation), Pump(primal, relaxation)]
     if engine.model.objective is not None and not settings.nested:
         nest = partial(RestrictedSearch, engine, assemble_engine)
-        if settings.decompose and relaxation is not None:
+        # Without continuous variables, the learning search takes the levels as assumptions.
+        if settings.decompose and engine.has_reals:
             found.append(Decomposition(primal, nest))
         found.append(NeighbourhoodSearch(primal, nest))
     return found

@@ -17,6 +17,7 @@ from hybrid.ports.settings import Settings
 from hybrid.running.assembly import assemble_engine
 from hybrid.running.restriction import RestrictedSearch
 from problems import gap
+from tests.support import certificates
 
 
 def facilities(seed):
@@ -112,7 +113,7 @@ def test_the_rivals_all_search_the_good_subdomains_apart(monkeypatch, strategy, 
         advance(self, *arguments)
 
     monkeypatch.setattr(Decomposition, "_advance", noting)
-    hybrid.solve(gap.generate(5, 40, kind="d").model, strategy=strategy, node_limit=40)
+    hybrid.solve(certificates.production(0, 60), strategy=strategy, node_limit=200)
     assert bool(levels) == decomposes
     assert levels == sorted(levels)
 
