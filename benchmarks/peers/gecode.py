@@ -1,4 +1,4 @@
-"""Gecode on Latin squares: domain-consistent alldifferent, weighted degrees and restarts, through FlatZinc written here.
+"""Gecode on Latin squares, through FlatZinc: domain-consistent alldifferent, weighted degrees and restarts.
 
 MiniZinc 2.6.4 would hand it pairwise disequalities instead.
 """

@@ -20,7 +20,8 @@ from hybrid.base import files
 from hybrid.base.errors import CheckpointError
 from hybrid.base.files import FilePath
 
-VERSION = 1
+# Version 2 has more kinds of constraints, settings and plug-ins. All of version 1 is valid in it.
+VERSION = 2
 _FORMAT = "hybrid-dbs checkpoint"
 _LONGEST_HEADER = 1000
 _MOST_BYTES = 2**32
@@ -93,10 +94,10 @@ def _read_header(path: FilePath, line: bytes) -> dict[str, Any]:
         header = None
     if not isinstance(header, dict) or header.get("format") != _FORMAT:
         raise CheckpointError(path, "this is not a checkpoint")
-    if header.get("version") != VERSION:
+    if header.get("version") not in range(1, VERSION + 1):
         found = f"{header.get('version')!r:.20}"
         raise CheckpointError(
-            path, f"the checkpoint has version {found}; this release reads version {VERSION}"
+            path, f"the checkpoint has version {found}; this release reads versions up to {VERSION}"
         )
     if type(header.get("size")) is not int or not 0 <= header["size"] <= _MOST_BYTES:
         raise CheckpointError(path, "the checkpoint is damaged, or holds more than 4 GiB")

@@ -17,7 +17,7 @@ def test_every_search_has_a_row_and_proves_the_small_models():
 
 def test_an_interval_agrees_with_students_table():
     """The logs have mean 0 and a standard error of ln 2 / 3, and t is 2.262 for 9 degrees of freedom."""
-    assert ratio_interval([2, 1] * 5, [1, 2] * 5) == "1.00 (0.59 to 1.68)"
+    assert ratio_interval([2, 1] * 5, [1, 2] * 5) == "1.00 (0.59 to 1.69)"
 
 
 def test_concordes_tour_file_is_read(tmp_path, monkeypatch):

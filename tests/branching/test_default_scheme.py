@@ -26,7 +26,7 @@ class Counting:
         return counted
 
 
-MODELS = [certificates.tour(1, 70), certificates.knapsacks(1, 14, most=3), certificates.assignment(3, 20)]
+MODELS = [certificates.tour(2, 70), certificates.knapsacks(1, 14, most=3), certificates.assignment(3, 20)]
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -10,7 +10,7 @@ PINNED = Path(__file__).parents[1] / "public_api.txt"
 MODULES = [
     "hybrid", "hybrid.plots", "branching", "branching.theory", "branching.synthetic", "problems", "problems.tours",
     "problems.tsptw", "problems.latin", "problems.gap", "problems.mip", "problems.report", "problems.cli", "dbs_check",
-    "problems.schedules",
+    "problems.schedules", "problems.routes",
 ]  # fmt: skip
 # Expressions also have methods for the flattener, so only the documented ones are pinned.
 EXPRESSION_MEMBERS = {
@@ -36,7 +36,6 @@ INTERNAL = {
     "static_partition",
     "search",
     "divide",
-    "candidates",
     "has_levels",
     "is_added",
     "pieces",

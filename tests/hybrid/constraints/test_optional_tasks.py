@@ -67,7 +67,7 @@ def test_generated_instances_are_certified(seed, tmp_path):
     problem = make(5, 4, seed=seed) if seed % 3 else schedules.generate_project(14, seed=seed)
     result, _ = certificates.certify(problem.model, tmp_path / "proof", heuristics=True)
     assert problem.verify(problem.solution(result)) == result.objective
-    assert result.objective == hybrid.solve(problem.model, heuristics=False).objective
+    assert result.objective == hybrid.solve(problem.model, solver="scip").objective
 
 
 @pytest.mark.parametrize("is_shop", [True, False])

@@ -122,7 +122,8 @@ def test_a_leaf_whose_lp_fails_is_not_passed_over(monkeypatch):
     x = model.float_var(0, 9)
     model.add(x + model.int_var(0, 1) >= 2)
     monkeypatch.setattr("hybrid.lp.relaxation.Relaxation.solve", lambda self, cutoff: None)
-    assert hybrid.solve(model).status == "unknown"
+    with pytest.warns(RuntimeWarning, match="without a proof"):
+        assert hybrid.solve(model, presolve=False).status == "unknown"
     with pytest.raises(ArithmeticError, match="may be missing"):
         list(hybrid.solutions(model))
 

@@ -15,6 +15,8 @@ from hybrid.long_runs.checkpoint_file import Writer, read_lines, to_line
 from tests.support.long_runs import assert_certified, drowsy, endless, market_split, tour_with_tolls
 from tests.support.random_models import EvenSum, random_model
 
+TREE_ALONE = branching.DBS(learning=False)
+
 
 @pytest.fixture
 def path(tmp_path):
@@ -24,7 +26,7 @@ def path(tmp_path):
 @pytest.fixture
 def stopped(path):
     """A checkpoint with a solution and open nodes."""
-    result = hybrid.solve(market_split()[0], checkpoint=path, node_limit=40)
+    result = hybrid.solve(market_split()[0], strategy=TREE_ALONE, checkpoint=path, node_limit=40)
     assert result.status == "feasible"
     return result
 
@@ -104,7 +106,7 @@ def test_an_error_in_a_callback_loses_no_work(path):
 
     model, optimum = market_split()
     with pytest.raises(ZeroDivisionError):
-        hybrid.solve(model, checkpoint=path, on_node=fail)
+        hybrid.solve(model, strategy=TREE_ALONE, checkpoint=path, on_node=fail)
     assert hybrid.resume(path, node_limit=0).stats.nodes > 5
     assert hybrid.resume(path).objective == optimum
 

@@ -49,6 +49,7 @@ def awkward(rng):
     return rng.choice([-1, 1]) * rng.choice(kinds[: rng.choice([1, 4])])
 
 
+@pytest.mark.filterwarnings("ignore:the search ended without a proof")
 @pytest.mark.parametrize("seed", seeds(150))
 def test_a_point_on_every_boundary_stays_a_solution(seed):
     rng, m = random.Random(seed), hybrid.Model()

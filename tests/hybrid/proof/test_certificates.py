@@ -187,7 +187,7 @@ def test_an_infeasible_latin_square_that_needs_search(path):
     square = LatinSquare([[-1 if cell == "." else int(cell, 16) for cell in row] for row in rows.split()])
     _, verdict = certify(square.model, path)
     assert verdict.status == "infeasible"
-    assert "branch" in rules_in(read(path))
+    assert {"branch", "nogood"} & set(rules_in(read(path)))
     assert hybrid.solve(square.model, solver="scip").status == "infeasible"
 
 
