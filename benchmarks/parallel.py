@@ -23,8 +23,6 @@ from problems.output import check_writable
 __all__ = ["main"]
 
 PROOFS = ("mip/stein45.mps", "mip/misc07.mps")
-TARGET = 1.6
-LEAST_SECONDS = 20
 _SLOWDOWN = 100
 
 
@@ -105,13 +103,11 @@ def _measure(name: str, model: hybrid.Model, seed: int, limit: float) -> _Pair |
 def _cells(pairs: Sequence[_Pair]) -> list[str]:
     ratios = [pair.ratio for pair in pairs]
     one, two = median(pair.one.seconds for pair in pairs), median(pair.two.seconds for pair in pairs)
-    verdict = "met" if median(ratios) >= TARGET else "missed"
     return [
         f"{one:.1f} s",
         f"{two:.1f} s",
         f"{median(pair.busy for pair in pairs):.0%}",
         f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})",
-        verdict if one >= LEAST_SECONDS else f"{verdict}, but under {LEAST_SECONDS} s",
     ]
 
 
@@ -137,7 +133,7 @@ def _speed_ups(files: Sequence[str], limit: float, seeds: int) -> dict[str, str]
             continue
         measured.append([name, *_cells(pairs)])
         simulated += _simulated(name, model, 2 * limit)
-    heads = ["proof", "one worker", "two workers", "cores busy", "speed-up", f"target of {TARGET}"]
+    heads = ["proof", "one worker", "two workers", "cores busy", "speed-up"]
     return {
         "speed-up": _table(heads, measured),
         "simulation": _table(

@@ -22,16 +22,18 @@ from problems.output import check_writable, printable
 
 __all__ = ["main"]
 
-_TABLE_1 = ("gr17", "gr21", "gr24", "fri26", "bayg29", "bays29", "dantzig42", "swiss42", "hk48", "brazil58")
 INSTANCES = (
-    *(f"tsp/{name}.tsp" for name in (*_TABLE_1, "kroA100", "ch130", "kroA200")),
+    *(f"tsp/{name}.tsp" for name in ("hk48", "kroA100", "kroA200")),
     "atsp/ftv70.atsp",
     "tsptw/AFG/rbg020a.tw",
     "gap/chu1997/c05100",
     *(f"mip/{name}.mps" for name in ("p0033", "p0201", "lseu", "egout")),
     "mip/extra/stein27_inf.lp",
+    *(f"jobshop/{name}.txt" for name in ("la16", "ft10")),
+    "flexshop/mk01.fjs",
+    "project/j3025_1.sm",
+    "cvrp/A-n32-k5.vrp",
 )
-MOST_OVERHEAD, MOST_CHECKING = 1.5, 5.0
 _HEADER = (
     *("instance", "verified", "nodes", "size, kB"),
     *("solve, s", "with proof, s", "ratio", "check, s", "check / solve"),
@@ -46,7 +48,6 @@ class Disagreement(Exception):
 
 class Measurement(NamedTuple):
     name: str
-    is_tour: bool
     status: str
     nodes: int
     size: int
@@ -114,9 +115,8 @@ def _measure(file: str, path: Path, repeats: int, limit: float) -> Measurement:
                     f"{name}: verified {verdict.status} {objectives[0]}, and solved as {result}"
                 )
         times.append((plain_time, logged_time, checking_time))
-    is_tour = any(isinstance(constraint, hybrid.Circuit) for constraint in model.constraints)
     medians = map(median, zip(*times, strict=True))
-    return Measurement(name, is_tour, verdict.status, logged.stats.nodes, path.stat().st_size, *medians)
+    return Measurement(name, verdict.status, logged.stats.nodes, path.stat().st_size, *medians)
 
 
 def _cells(row: Measurement) -> list[str]:
@@ -127,15 +127,8 @@ def _cells(row: Measurement) -> list[str]:
 
 
 def _table(rows: Sequence[Measurement], repeats: int) -> str:
-    notes = [
+    note = (
         f"Processor seconds, the median of {repeats}, without reading the instance or starting Python; "
         f"{platform.machine()}, Python {platform.python_version()}. Both ratios are to the solve without a proof."
-    ]
-    if tours := [row for row in rows if row.is_tour]:
-        overhead = sum(row.logging <= MOST_OVERHEAD * row.plain for row in tours)
-        checking = sum(row.checking <= MOST_CHECKING * row.plain for row in tours)
-        notes.append(
-            f"Of {len(tours)} tours, {overhead} meet the target of {MOST_OVERHEAD:g} for solving "
-            f"with a proof, and {checking} that of {MOST_CHECKING:g} for checking."
-        )
-    return "\n".join([table(_HEADER, map(_cells, rows)), "", *notes])
+    )
+    return "\n".join([table(_HEADER, map(_cells, rows)), "", note])

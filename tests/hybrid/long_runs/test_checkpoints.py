@@ -12,6 +12,7 @@ import pytest
 import branching
 import hybrid
 from hybrid.long_runs.checkpoint_file import Writer, read_lines, to_line
+from problems.schedules import generate_flexible_shop
 from tests.support.long_runs import assert_certified, drowsy, endless, market_split, tour_with_tolls
 from tests.support.random_models import EvenSum, random_model
 
@@ -176,8 +177,8 @@ def test_a_damaged_file_is_refused_by_name(path, stopped):
             assert path.read_bytes() == content
         else:
             assert gzip.decompress(content) == text  # gzip's time stamp, say
-    path.write_bytes(gzip.compress(text.replace(b'"version":1', b'"version":2', 1)))
-    with pytest.raises(hybrid.CheckpointError, match="version 2"):
+    path.write_bytes(gzip.compress(text.replace(b'"version":2', b'"version":3', 1)))
+    with pytest.raises(hybrid.CheckpointError, match="version 3"):
         hybrid.resume(path)
     with pytest.raises(hybrid.CheckpointError, match="No such file"):
         hybrid.resume(path.with_name("absent"))
@@ -249,6 +250,15 @@ def test_no_proof_without_the_earlier_steps(path, stopped):
         hybrid.resume(path, proof=proof)
     with pytest.warns(RuntimeWarning, match="without a proof"):
         assert hybrid.resume(path).status == "optimal"
+
+
+def test_version_2_still_resumes(path):
+    """The sample is of `generate_flexible_shop(4, 3)`, stopped after three nodes."""
+    shutil.copy(Path(__file__).with_name("version-2.ckpt"), path)
+    assert hybrid.resume(path, node_limit=0).status != "optimal"
+    reference = hybrid.solve(generate_flexible_shop(4, 3).model, solver="scip")
+    result = hybrid.resume(path)
+    assert (result.status, result.objective) == ("optimal", reference.objective)
 
 
 def test_version_1_still_resumes(path):
