@@ -1,4 +1,4 @@
-"""One solver on one instance, in a process of its own: highspy and ortools cannot share one.
+"""One solver on one instance, in a process of its own, so that its memory is measured and its crash contained.
 
 Usage: python -m benchmarks.worker SOLVER FILE SENSE LIMIT STARTED ANSWER_FILE
 """

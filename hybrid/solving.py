@@ -84,7 +84,7 @@ def solve(
         log: Whether to write progress to standard error. Otherwise it goes to the logger "hybrid", at level INFO.
     """
     started = time.monotonic()
-    # The engine brings in HiGHS, which cannot share a process with OR-Tools; modelling alone should not.
+    # The engine brings in HiGHS, which is slow to load and which modelling alone does not need.
     with building():
         from hybrid.running.run import follow_solutions, run
 
