@@ -33,6 +33,8 @@ _FOLDERS = {
     "gap": "fontanf/generalizedassignmentsolver/1d25a76a950785d356f87dbcc1bfc37b90e1211f/data",
     "mip": "coin-or-tools/Data-miplib3/36c786b3274f75d9a0062471589813b92d3da91b",
     "mip_recent": "h-g-s/mip-sanity-data/e3c2ab4c861dd568166ebd323239f256821ea818/mips",
+    "cvrp": "vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257",
+    "sop": f"{_TSPLIB}/sop",
 }
 _SETS = [*_FOLDERS, challenge.FOLDER]
 
@@ -40,6 +42,8 @@ _SETS = [*_FOLDERS, challenge.FOLDER]
 def remote_path(folder: str, file: str) -> str:
     if file.endswith(".opt.tour"):
         return f"{_TSPLIB}/tour/{file}"
+    if folder == "cvrp":
+        return f"{_FOLDERS[folder]}/{file[0]}/Instances/{file}"
     return f"{_FOLDERS[folder]}/{PurePosixPath(file).with_suffix('.gz') if folder == 'mip' else file}"
 
 

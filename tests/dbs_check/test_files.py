@@ -43,6 +43,13 @@ def test_version_2_and_its_samples_in_the_docs(name, facts, path):
     assert sample.decode() in page.read_text(encoding="utf-8")
 
 
+def test_version_2_with_nogoods(path):
+    """A shop of four jobs on three machines, whose optimum SCIP confirms."""
+    path.write_bytes(gzip.compress(Path(__file__).with_name("certificate-2-nogoods.jsonl").read_bytes()))
+    verdict = dbs_check.check(path)
+    assert (verdict.status, verdict.objective) == ("optimal", 333)
+
+
 TEXTS = {
     "no json": (b"NAME: berlin52\n", "line 1.*malformed"),
     "no header": (b"[1]\n", "no certificate"),

@@ -14,6 +14,10 @@ MODULES = [
 ]  # fmt: skip
 # Expressions also have methods for the flattener, so only the documented ones are pinned.
 EXPRESSION_MEMBERS = {
+    "arc",
+    "cost",
+    "count",
+    "read",
     "evaluate",
     "implies",
     "test",
