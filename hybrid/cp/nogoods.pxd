@@ -22,7 +22,7 @@ cdef class Nogoods(Propagator):
     cdef uint8_t[::1] watches_holes
     cdef list waiting
     cdef int64_t arena_length, watch_length
-    cdef readonly int64_t learned, stated, visits
+    cdef readonly int64_t stated, visits
     cdef public int64_t clock
 
     @cython.locals(atom=int64_t, key=int64_t, place=int64_t, strongest=dict, kept=list)

@@ -37,7 +37,7 @@ class Nogoods(Propagator):
             is false, the nogood need not be read. A nogood of two atoms is never read, and its position is negated.
         first_list, shift, mask: By key. An atom's list is `first_list + (value >> shift & mask)`.
         waiting: New nogoods of fewer than two atoms, which nothing would wake.
-        learned, stated: How many nogoods there are of either kind.
+        stated: How many of the nogoods are the model's own.
     """
 
     def __init__(self, store: Store) -> None:
@@ -57,7 +57,7 @@ class Nogoods(Propagator):
         self.waiting: list[int] = []
         # Position 0 is left unused, since it has no negative.
         self.arena_length = 1
-        self.watch_length = self.learned = self.stated = self.visits = self.clock = 0
+        self.watch_length = self.stated = self.visits = self.clock = 0
 
     def _fit_buckets(self) -> None:
         """While no watches are listed: spread each bound's lists over what is left of its domain."""
@@ -93,7 +93,6 @@ class Nogoods(Propagator):
             self.arena = grown(self.arena, self.arena_length)
         self.arena[nogood + _SIZE], self.arena[nogood + _LEVELS] = size, levels
         self.arena[nogood + _USED], self.arena[nogood + _SOURCE] = self.clock, source
-        self.learned += levels > 0
         self.stated += levels == 0
         return nogood
 
@@ -274,7 +273,7 @@ class Nogoods(Propagator):
         np.asarray(self.lists).fill(0)
         self._fit_buckets()
         self.arena_length = 1
-        self.watch_length = self.learned = self.stated = 0
+        self.watch_length = self.stated = 0
         for nogood in positions:
             size, levels = self.arena[nogood + _SIZE], self.arena[nogood + _LEVELS]
             used, source = self.arena[nogood + _USED], self.arena[nogood + _SOURCE]

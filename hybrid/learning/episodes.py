@@ -32,7 +32,7 @@ class Episodes:
         self.lanes = open_lanes(space, primal.budget.random, primal.settings.seed)
         self.best: Ints | None = None
         self.pending: Ints | None = None
-        self._known, self._wanted = math.inf, math.inf
+        self._known = math.inf
         self._running: tuple[Lane, Episode] | None = None
         self._lag_switch: list[int] = []
         self._last_conflict = self._passed_over = 0

@@ -21,7 +21,7 @@ cdef class ConflictSearch:
     cdef public Chooser chooser
     cdef public object consult
     cdef public int64_t next_consultation, restart_unit
-    cdef readonly int64_t decisions, conflicts, restarts, passed_over
+    cdef readonly int64_t decisions, conflicts, passed_over
     cdef readonly list core
     cdef readonly bint is_refuted
     cdef int64_t[::1] assumptions

@@ -45,7 +45,7 @@ class ConflictSearch:
         self.firm_count = self.passed_over = 0
         self.is_refuted = False
         self.decisions = self.conflicts = self.chooser_work = 0
-        self.restarts = self.restarted_at = self.reductions = 0
+        self.restarted_at = self.reductions = 0
         self.next_consultation, self.next_reduction = 2**62, _FIRST_REDUCTION
         self.restart_unit, self.luby_index, self.luby_length = 0, 1, 1
         self.recent_levels = self.usual_levels = 0.0
@@ -185,7 +185,6 @@ class ConflictSearch:
         return length >= _LEAST_RUN and self.recent_levels > _RESTART_MARGIN * self.usual_levels
 
     def _restart(self) -> int:
-        self.restarts += 1
         self.restarted_at = self.conflicts
         # Knuth's reluctant doubling.
         if self.luby_index & -self.luby_index == self.luby_length:

@@ -6,14 +6,13 @@ The text is `[steps, positions, bounds]`. Step k describes node k + 1, where nod
 
 from __future__ import annotations
 
-import gc
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from branching import Decision, Edge, InRange, InSet, Node, NotInSet
+from hybrid.base.memory import building
 from hybrid.flat import records
 from hybrid.flat.model import FlatModel
 from hybrid.ports.constraint import constraints_of
@@ -22,19 +21,7 @@ _IN_SET, _NOT_IN_SET, _IN_RANGE, _EDGE = range(4)
 _LARGEST_VALUE = 2**62
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """These records hold no cycles, and looking for some would take longer than making them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_collection()
+@building()
 def pack(nodes: Sequence[Node]) -> bytes:
     steps: list[tuple[Any, ...]] = []
     positions: dict[Node, int] = {}
@@ -52,7 +39,7 @@ def pack(nodes: Sequence[Node]) -> bytes:
     return json.dumps(data, separators=(",", ":"), check_circular=False, default=int).encode()
 
 
-@_without_collection()
+@building()
 def unpack(packs: Iterable[bytes], poll: Callable[[], object] = lambda: None) -> list[list[Node]]:
     """The nodes of each pack. They hang in one tree, so that the engine moves between them by the short way."""
     root = Node()
@@ -78,7 +65,7 @@ def unpack(packs: Iterable[bytes], poll: Callable[[], object] = lambda: None) ->
     return unpacked
 
 
-@_without_collection()
+@building()
 def check(text: bytes, flat: FlatModel) -> None:
     """Raise ValueError or TypeError unless the engine can follow these nodes. It checks no index itself."""
     steps, positions, bounds = map(records.items, records.items(json.loads(text)))

@@ -12,8 +12,8 @@ class Settings:
     Attributes:
         relaxation: One of `RELAXATIONS`.
         heuristics: Whether primal heuristics run.
-        edges: Whether the LP may have compound columns, whose decisions are `branching.Edge`. Only the engine's
-            own split branches on them.
+        edges: Whether the LP may have compound columns, whose decisions are `branching.Edge`. Only the default
+            plug-ins branch on them.
         certifying: Whether to keep to inferences that a certificate can hold.
         enumerating: Whether every solution is wanted: leaves are listed, and nothing dominates.
         decompose: Whether heuristics may search the good subdomains apart.
