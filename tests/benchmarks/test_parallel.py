@@ -34,6 +34,6 @@ def test_the_marked_tables_of_a_page_are_replaced(tmp_path):
     page.write_text("before\n<!-- speed-up -->\nstale\n<!-- /speed-up -->\nafter\n")
     assert parallel.main([str(instance), "--output", str(page)]) == 0
     text = page.read_text()
-    assert "stale" not in text and "under 20 s" in text and "256 workers" in text
+    assert "stale" not in text and "cores busy" in text and "256 workers" in text
     assert text.startswith("before\n") and "\nafter\n" in text
     assert parallel.main([str(tmp_path / "absent.mps")]) == 2

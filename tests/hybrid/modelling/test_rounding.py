@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 import sys
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -49,7 +50,6 @@ def awkward(rng):
     return rng.choice([-1, 1]) * rng.choice(kinds[: rng.choice([1, 4])])
 
 
-@pytest.mark.filterwarnings("ignore:the search ended without a proof")
 @pytest.mark.parametrize("seed", seeds(150))
 def test_a_point_on_every_boundary_stays_a_solution(seed):
     rng, m = random.Random(seed), hybrid.Model()
@@ -80,7 +80,9 @@ def test_a_point_on_every_boundary_stays_a_solution(seed):
     objective = flat.objective
     shortfall = total_at(objective.total, point) - (value - objective.constant) / objective.factor
     assert -1e-9 < shortfall <= 0
-    result = hybrid.solve(m, time_limit=10)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the search ended without a proof")
+        result = hybrid.solve(m, time_limit=10)
     assert result.values is not None or result.status == "unbounded"
 
 
