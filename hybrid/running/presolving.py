@@ -82,8 +82,6 @@ def presolve_for(monitor: Monitor, hint: Mapping[int, Number]) -> Presolved | No
 
 def presolve_again(engine: Engine, deadline: float) -> Presolved | None:
     """At the root of a linear program, once its bound and a solution have fixed much of it."""
-    from hybrid.presolve.pipeline import presolve
-
     model, relaxation = engine.model, engine.relaxation
     if engine.is_settled or not engine.lp_is_exact or relaxation is None or relaxation.owners:
         return None
@@ -91,6 +89,8 @@ def presolve_again(engine: Engine, deadline: float) -> Presolved | None:
     was_open = np.array(model.integer) & (np.array(model.lower) < np.array(model.upper))
     if not was_open.any() or (engine.sizes[was_open] == 1).mean() < _FIXED_FOR_A_RESTART:
         return None
+    from hybrid.presolve.pipeline import presolve
+
     narrowed = within_domains(model, engine.store)
     return presolve(
         replace(narrowed, names=model.names, constraints=model.constraints, objective=model.objective),
