@@ -92,7 +92,8 @@ class Combination:
             side_error += unit * math.fabs(scale * self.size[quantity] * self.origin(quantity))
             self.entry[quantity] = self.error[quantity] = 0.0
         fraction = side - math.floor(side)
-        if not (side_error < 1e-6 and _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION):
+        # A small demand under a large capacity gives a fraction near 1. The errors below are of the first order.
+        if not (side_error < 1e-6 and _LEAST_FRACTION < fraction < 1 - 1e3 * side_error - 1e-6):
             return None
         upper, stretch = math.floor(side), 1 / (1 - fraction)
         margin = unit * math.fabs(upper)

@@ -54,6 +54,8 @@ cdef class Store:
     cdef _load_domains(self, model)
 
     cpdef bint is_fixed(self, int64_t variable) noexcept
+    @cython.locals(variable=int64_t)
+    cpdef bint is_assigned(self) noexcept
     cpdef bint contains(self, int64_t variable, int64_t value) except -1
     cpdef int64_t next_value(self, int64_t variable, int64_t value) except? -1
     cpdef int64_t previous_value(self, int64_t variable, int64_t value) except? -1

@@ -180,6 +180,13 @@ class Store:
             return bool(self.lower[variable] == self.upper[variable])
         return bool(self.real_lower[variable] == self.real_upper[variable])
 
+    def is_assigned(self) -> bool:
+        """Whether every integer variable is fixed."""
+        variable = 0
+        while variable < self.count and self.size[variable] == 1:
+            variable += 1
+        return variable == self.count
+
     def contains(self, variable: int, value: int) -> bool:
         if value < self.lower[variable] or value > self.upper[variable]:
             return False

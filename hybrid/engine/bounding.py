@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from branching import Node
 from hybrid.flat.model import Number
+from hybrid.lp.conflicts import LpConflicts
 from hybrid.lp.relaxation import Relaxation
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ class Bounder:
         self.node_progress = _NODE_PROGRESS
         self._idle = self._skipped = 0
         self.is_cut_short = False
+        settings = engine.settings
+        has_conflicts = settings.learning and not settings.certifying and relaxation.is_plain
+        self.conflicts = LpConflicts(relaxation.columns) if has_conflicts else None
 
     def is_worthwhile(self) -> bool:
         is_alone = self.engine.lp_is_exact and self.engine.budget.lp_patience == math.inf
@@ -55,6 +59,9 @@ class Bounder:
         engine, relaxation, store = self.engine, self.relaxation, self.engine.store
         self._idle += 1
         objectives: list[float] = []
+        if not self._passes_conflicts():
+            self._idle = 0
+            return False
         if engine.lp_brancher is not None:
             engine.lp_brancher.warm_up(node)
         while self._solve(node):
@@ -76,6 +83,15 @@ class Bounder:
                 return True
         self._idle = 0
         return False
+
+    def _passes_conflicts(self) -> bool:
+        engine, store = self.engine, self.engine.store
+        if self.conflicts is None:
+            return True
+        if not store.level:
+            self.conflicts.note_root()
+        changes = store.changes
+        return self.conflicts.propagate(engine.cutoff) and (store.changes == changes or engine.propagate())
 
     def solve_aside(self, cutoff: float, rounds: int) -> None:
         relaxation = self.relaxation
@@ -109,6 +125,9 @@ class Bounder:
         if engine.log is not None:
             engine.log.solved(node)
         engine.raise_bound(node, relaxation.bound)
+        is_refuted = relaxation.bound > engine.cutoff or relaxation.bound == math.inf
+        if is_refuted and self.conflicts is not None and relaxation.is_plain:
+            self.conflicts.learn()
         return node.bound <= engine.cutoff and node.bound < math.inf
 
     def _grow(self, depth: int, integral: bool, objectives: list[float]) -> bool:

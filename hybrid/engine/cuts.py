@@ -1,4 +1,4 @@
-"""General cutting planes at the root: lifted covers, and the rounding of rows, aggregations and tableau rows.
+"""General cutting planes at the root: covers, flow covers, and the rounding of rows, aggregations and tableau rows.
 
 A cut is a row `coefficients @ x <= upper`. It holds within the root's domains as they are when it is added, and
 is derived from earlier rows that have no condition and no column that has an owner. There are two witnesses, in which
@@ -22,7 +22,7 @@ hold, provided that it overlooks them when it confirms `whole`.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -35,6 +35,8 @@ from hybrid.ports.budget import Budget
 from hybrid.ports.settings import Settings
 from relaxations.aggregation import RoundingSeparator
 from relaxations.covers import CoverSeparator
+from relaxations.cut_sets import flow_rows
+from relaxations.flow_covers import FlowCovers
 from relaxations.system import Cut, RowSystem
 from relaxations.zero_half import half_sums
 
@@ -45,6 +47,7 @@ _FREE_EFFORT = 1_000_000
 # A nested search is short, and a root that has been cut before has little left to gain.
 _NESTED_ROUNDS = 4
 _LATER_ROUNDS = 3
+_ROUNDS_AFTER_A_RESTART = 10
 # These bound the work of one round and the growth of the LP.
 _MOST_CUTS_A_ROUND = 200
 _MOST_TABLEAU_ROWS = 100
@@ -57,13 +60,15 @@ _MOST_STEPS_A_ROUND = 30_000_000
 _EFFORT_A_STEP = 0.01
 
 
-def add_general_cuts(relaxation: Relaxation, settings: Settings, budget: Budget) -> None:
+def add_general_cuts(relaxation: Relaxation, settings: Settings, budget: Budget) -> GeneralCuts | None:
     if settings.enumerating or relaxation.is_all_owned:
-        return
+        return None
     if not relaxation.separators:
         relaxation.keeps_cuts, relaxation.patience = True, 3
     add_big_m_separator(relaxation)
-    relaxation.separators.append(GeneralCuts(relaxation, settings, budget))
+    cuts = GeneralCuts(relaxation, settings, budget)
+    relaxation.separators.append(cuts)
+    return cuts
 
 
 class GeneralCuts:
@@ -74,6 +79,7 @@ class GeneralCuts:
         self.rounds_left = _NESTED_ROUNDS if settings.nested else _FIRST_ROUNDS
         self._open_columns = 0
         self._first_effort = 0.0
+        self._failures: dict[Row, int] = {}
         self._probes_left = 0 if settings.nested else _IDLE_PROBES
 
     def separate(self, depth: int, integral: bool) -> None:
@@ -107,6 +113,32 @@ class GeneralCuts:
         if not chosen:
             self.rounds_left = 0
 
+    def inherit(self, earlier: Relaxation, removed: Collection[int]) -> None:
+        """Start from the cuts of the model that presolve made this one from, by taking out the `removed` variables."""
+        relaxation, lp = self.relaxation, earlier.lp
+        if not (earlier.is_plain and relaxation.is_plain):
+            return
+        self.rounds_left = _ROUNDS_AFTER_A_RESTART
+        variables = np.asarray(earlier.columns.variable)
+        is_kept = ~np.isin(variables, list(removed))
+        order = np.argsort(lp.entry_row, kind="stable")
+        starts = np.searchsorted(np.asarray(lp.entry_row)[order], np.arange(lp.row_count + 1))
+        for position, row in enumerate(earlier.rows):
+            if isinstance(row.source, GeneralCuts):
+                span = order[starts[position] : starts[position + 1]]
+                columns, entries = np.asarray(lp.entry_column)[span], np.asarray(lp.entry_value)[span]
+                kept, ends = (
+                    is_kept[columns],
+                    np.where(entries > 0, *np.array([lp.lower, lp.upper])[:, columns]),
+                )
+                lost = [*(-entries[~kept] * ends[~kept]), lp.row_upper[position]]
+                upper = sum(lost) + len(lost) * 2.0**-50 * sum(map(abs, lost))
+                if kept.any() and upper < np.inf:
+                    places = [relaxation.value_column(x) for x in variables[columns[kept]].tolist()]
+                    relaxation.add_row(
+                        Row(places, entries[kept], -np.inf, upper, ("inherited",), True, source=self)
+                    )
+
     def _system(self) -> RowSystem | None:
         relaxation, lp = self.relaxation, self.relaxation.lp
         rows, columns = np.asarray(lp.entry_row), np.asarray(lp.entry_column)
@@ -137,11 +169,15 @@ class GeneralCuts:
         for row in budget.random.permutation(np.flatnonzero(system.usable)).tolist():
             if covers.steps + rounding.sum.steps > _MOST_STEPS_A_ROUND:
                 break
-            if rows[row].source is not self:
-                yield from (("cover", cut) for sign in (1, -1) if (cut := covers.from_row(row, sign)))
-                if cut := rounding.from_row(row):
-                    yield "rounding", cut
+            failures = self._failures.get(rows[row], 0)
+            # A row that keeps giving nothing is tried in ever fewer rounds.
+            if rows[row].source is not self and (self.rounds_left + row) % 2 ** min(failures // 2, 3) == 0:
+                tried = [("cover", covers.from_row(row, sign)) for sign in (1, -1)]
+                cuts = [(rule, cut) for rule, cut in (*tried, ("rounding", rounding.from_row(row))) if cut]
+                self._failures[rows[row]] = 0 if cuts else failures + 1
+                yield from cuts
         budget.poll()
+        yield from (("rounding", cut) for cut in self._flow_covers(system))
         for multipliers in self.relaxation.lp.inverse_rows(self._tableau_columns(system)):
             if cut := rounding.from_multipliers(multipliers):
                 yield "rounding", cut
@@ -158,6 +194,16 @@ class GeneralCuts:
             self._probes_left = _IDLE_PROBES if found else self._probes_left - 1
             yield from (("implication", cut) for cut in found)
         budget.spend(8 * system.rows + _EFFORT_A_STEP * (covers.steps + rounding.sum.steps))
+
+    def _flow_covers(self, system: RowSystem) -> Iterator[Cut]:
+        covers = FlowCovers(system, 100 + system.columns // 2)
+        is_stated = np.array([row.source is not self for row in self.relaxation.rows], bool)
+        for rows, multipliers in flow_rows(system, np.asarray(covers.switch), is_stated, self.budget.random):
+            yield from (cut for sign in (1, -1) if (cut := covers.from_rows(rows, multipliers, sign)))
+            self.budget.spend(5 + 0.2 * len(rows))
+            if covers.sum.steps > _MOST_STEPS_A_ROUND:
+                break
+        self.budget.spend(_EFFORT_A_STEP * covers.sum.steps)
 
     def _tableau_columns(self, system: RowSystem) -> list[int]:
         """The most fractional ones."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
 from typing import cast
@@ -15,7 +15,7 @@ from hybrid.base.errors import ModelError
 from hybrid.cp.store import UNBOUNDED
 from hybrid.engine import completion, planning
 from hybrid.engine.bounding import Bounder
-from hybrid.engine.cuts import add_general_cuts
+from hybrid.engine.cuts import GeneralCuts, add_general_cuts
 from hybrid.engine.domains import NodeDomains
 from hybrid.engine.facades import DualPort, PrimalPort
 from hybrid.engine.log import ProofLog
@@ -92,6 +92,7 @@ class Engine(NodeDomains, ModelSpace):
         self.relaxation: Relaxation | None = None
         self.bounder: Bounder | None = None
         self.lp_brancher: FractionalBrancher | None = None
+        self.cuts: GeneralCuts | None = None
         self.limit: AtMost | None = None
         if not self.store.empty:
             self._post_and_relax()
@@ -113,7 +114,7 @@ class Engine(NodeDomains, ModelSpace):
             self.bounder = Bounder(self, self.relaxation)
             if settings.relaxation == "auto":
                 self.lp_brancher = FractionalBrancher(self, self.relaxation)
-                add_general_cuts(self.relaxation, settings, budget)
+                self.cuts = add_general_cuts(self.relaxation, settings, budget)
 
     def _attach(self) -> None:
         model, store = self.model, self.store
@@ -139,6 +140,15 @@ class Engine(NodeDomains, ModelSpace):
 
     def add_bounding_step(self, step: BoundingStep) -> None:
         self.bounding_steps.append(step)
+
+    def succeed(self, earlier: Engine, removed: Collection[int]) -> None:
+        """Take over the bound, counts and cuts of the engine whose model became this one by losing these variables."""
+        self.raise_bound(Node(), earlier.root_bound)
+        self.budget.count_beside(earlier.nodes, earlier.fails)
+        if self.cuts is not None and earlier.relaxation is not None:
+            earlier.relaxation.flush()
+            earlier.relaxation.synchronise()
+            self.cuts.inherit(earlier.relaxation, removed)
 
     def keep_proof(self, log: ProofLog) -> None:
         self.proof = self.log = log
@@ -402,7 +412,7 @@ class Engine(NodeDomains, ModelSpace):
         return False
 
     def _is_leaf(self) -> bool:
-        return not self.store.count or self.sizes.max() == 1
+        return self.store.is_assigned()
 
     def _close_leaf(self, node: Node) -> None:
         """Every integer variable is fixed. With continuous ones left, only the LP's bound can settle the node."""

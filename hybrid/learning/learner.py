@@ -36,7 +36,7 @@ class Learner(BoundingStep):
     """Its decisions and conflicts count as the engine's nodes and fails.
 
     Attributes:
-        share: 0 once the model has proved unsuitable, and otherwise 1.
+        is_active: False once the model has proved unsuitable.
     """
 
     def __init__(self, dual: Dual) -> None:
@@ -44,7 +44,7 @@ class Learner(BoundingStep):
         self.episodes: Episodes | None = None
         self.lp_reasons: LpReasons | None = None
         self.levels: Levels | None = None
-        self.share, self._level_share = 1.0, 0.5
+        self.is_active, self._level_share = True, 0.5
         self._credit = self._tree_effort = 0.0
         self._has_begun, self._has_lp_bound, self._own_bound = False, False, -math.inf
         self._received: list[list[int]] = []
@@ -68,7 +68,7 @@ class Learner(BoundingStep):
 
     def _spend_credit(self) -> None:
         budget = self.budget
-        if self.share and self._credit >= _LEAST_TURN:
+        if self.is_active and self._credit >= _LEAST_TURN:
             before = budget.effort
             try:
                 self.take_turn(self._credit)
@@ -76,7 +76,7 @@ class Learner(BoundingStep):
                 self._give_up()
             finally:
                 self._charge(budget.effort - before)
-                self._set_patience(self.share and self._fair_share())
+                self._set_patience(self._fair_share())
 
     def _set_patience(self, share: float) -> None:
         """Where this search leads, no single LP may hold it up for long."""
@@ -84,12 +84,11 @@ class Learner(BoundingStep):
         self.budget.limit_lp(_LEAST_PATIENCE + 0.1 * self.budget.effort if leads else math.inf)
 
     def _earn(self) -> None:
-        share = self.share and self._fair_share()
+        share = self._fair_share()
         self._credit += share * (self.budget.tree_effort - self._tree_effort)
         # Turns grow geometrically, so that a wrong guess about the LP is soon put right.
-        self._credit = min(
-            self._credit, _FIRST_TURN + (0.25 if self.budget.has_short_turns else 3) * self.budget.effort
-        )
+        is_short = self.budget.has_short_turns or (self._is_linear and share < _LEADING)
+        self._credit = min(self._credit, _FIRST_TURN + (0.25 if is_short else 3) * self.budget.effort)
         self._set_patience(share)
         self._tree_effort = self.budget.tree_effort
 
@@ -105,6 +104,8 @@ class Learner(BoundingStep):
     def _fair_share(self) -> float:
         """It goes by how much of the gap that this search leaves open the LP closes at the root."""
         primal = self.primal
+        if not self.is_active:
+            return 0.0
         if primal.relaxation is None:
             return _LEADING
         if primal.model.objective is None:
@@ -115,6 +116,8 @@ class Learner(BoundingStep):
         if not self._has_lp_bound:
             return 2 * _AHEAD if self.episodes is not None else _BEHIND
         gain = self.dual.root_bound - self._own_bound
+        if self._is_linear and gain > 0 and self._lives_on_the_lp():
+            return 2 * _BEHIND
         if primal.best is None:
             return _LEADING if gain <= 0 else 2.0 if self._is_linear else 2 * _AHEAD
         closed = gain / max(primal.objective - self._own_bound, 1e-9)
@@ -122,8 +125,12 @@ class Learner(BoundingStep):
             return _LEADING if closed < 0.05 else _AHEAD if closed < 0.4 else _BEHIND
         return _LEADING if closed < 0.5 else _AHEAD if closed < 0.8 else 1.0
 
+    def _lives_on_the_lp(self) -> bool:
+        """It is then a branch and bound too, and one that chooses worse splits than the tree."""
+        return self.lp_reasons is not None and self.lp_reasons.effort > 0.5 * self.budget.learning_effort
+
     def _give_up(self) -> None:
-        self.share, self.episodes, self.lp_reasons = 0.0, None, None
+        self.is_active, self.episodes, self.lp_reasons = False, None, None
         self.budget.limit_lp(math.inf)
 
     def take_turn(self, effort: float) -> None:

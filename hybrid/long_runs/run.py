@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import signal
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
 from dataclasses import replace
 
@@ -21,13 +21,14 @@ from hybrid.long_runs.coordinator import Coordinator
 from hybrid.long_runs.keeper import Keeper
 from hybrid.long_runs.packing import pack, unpack
 from hybrid.long_runs.pools import LocalPool, Pool
-from hybrid.long_runs.state import State
+from hybrid.long_runs.state import State, Work
 from hybrid.long_runs.worker import Job
 from hybrid.modelling.result import Result
 from hybrid.presolve.postsolve import Presolved
 from hybrid.running.driver import Driver, settled_bound
-from hybrid.running.presolving import presolve_for
-from hybrid.running.run import SEGMENT_SIZE, monitored_engine
+from hybrid.running.presolving import reductions_of
+from hybrid.running.roots import roots
+from hybrid.running.run import SEGMENT_SIZE
 from hybrid.running.tree_top import TreeTop
 
 _ALONE_SECONDS = 0.3
@@ -45,7 +46,7 @@ class LongRun:
         self._search: Search | None = None
         self._top = TreeTop(self.monitor)
         self._may_share = False
-        self._presolved: Presolved | None = None
+        self._reductions: Sequence[Presolved] = ()
 
     def run(self, hint: Mapping[int, Number]) -> Result:
         monitor, state, keeper = self.monitor, self.state, self.keeper
@@ -92,11 +93,12 @@ class LongRun:
         if state.is_settled:
             return
         listeners = list(monitor.incumbent.listeners)
-        self._presolved = presolve_for(monitor, hint) if self.settings.presolve else None
-        engine = state.engine = monitored_engine(
-            monitor, self.settings, self._top, self._poll, self._presolved
-        )
-        engine.prepare(None if self._presolved else hint)
+        for engine in roots(monitor, self.settings, self._top, self._poll, hint):
+            if state.engine is not None:
+                # The next engine counts the nodes and fails on.
+                state.work += replace(Work.of(state.engine), nodes=0, fails=0)
+            state.engine = engine
+        self._reductions = reductions_of(engine.incumbent)
         driver = Driver(
             engine,
             self.strategy,
@@ -158,7 +160,7 @@ class LongRun:
             monitor, strategy = self.monitor, replace(self.strategy, stop=None)
             job = Job(
                 flat=monitor.flat,
-                presolved=self._presolved,
+                reductions=self._reductions,
                 strategy=strategy,
                 settings=self.settings,
                 static_partition=self.state.static_partition,

@@ -45,7 +45,7 @@ class Job:
     heuristics: Sequence[Proposer]
     model: Model | None
     lists_visits: bool
-    presolved: Presolved | None = None
+    reductions: Sequence[Presolved] = ()
 
     def pickled(self) -> bytes:
         import cloudpickle
@@ -173,8 +173,9 @@ class Worker:
 
     def _prepare(self, number: int) -> Engine:
         settings = replace(self.job.settings, seed=self.job.settings.seed + 1_000_003 * number)
-        presolved = self.job.presolved
-        incumbent = self.incumbent if presolved is None else PresolvedIncumbent(presolved, self.incumbent)
+        incumbent = self.incumbent
+        for presolved in self.job.reductions:
+            incumbent = PresolvedIncumbent(presolved, incumbent)
         engine = assemble_engine(incumbent.model, settings, incumbent, self._poll)
         own = [UserHeuristic(engine.primal, self.job.model, each) for each in self.job.heuristics]
         engine.add_heuristics(own, first=True)

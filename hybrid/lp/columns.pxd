@@ -34,4 +34,6 @@ cdef class ColumnMap:
     cpdef bint switch_off(self, int64_t column) except -1
     cpdef bint switch_on(self, int64_t column) except -1
     cpdef list fractional(self, double tolerance=*)
+    @cython.locals(column=int64_t, place=Py_ssize_t, is_listed=bint)
+    cpdef list splittable(self, candidates)
     cpdef dict assignment(self)

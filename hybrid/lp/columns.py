@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -164,6 +166,19 @@ class ColumnMap:
                 and math.fabs(value - math.floor(value + 0.5)) > tolerance
                 and self.store.integer[self.variable[column]]
             ):
+                found.append(column)
+        return found
+
+    def splittable(self, candidates: Sequence[int]) -> list[int]:
+        """The fractional columns of these variables, and all fractional compound ones."""
+        found, count = [], len(candidates)
+        # A tiny fraction matters if rounding it gave no solution, as under a large big-M.
+        for column in self.fractional() or self.fractional(1e-10):
+            variable = self.variable[column]
+            # Candidates come in increasing order, unless a user's order has rearranged them.
+            place = bisect_left(candidates, variable)
+            is_listed = place < count and candidates[place] == variable
+            if is_listed or self.kind[column] == _COMPOUND or variable in candidates:
                 found.append(column)
         return found
 

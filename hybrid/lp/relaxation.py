@@ -97,6 +97,11 @@ class Relaxation:
         """Whether every variable's columns have an owner, which leaves nothing for general methods."""
         return len(self.owner_of) == len(self.model.lower)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether each column is a variable, and each row holds at every node."""
+        return not (self._expanded or self.owners or self._conditional_rows())
+
     def add_column(self, column: Column) -> int:
         """The position of the column, which is queued if it is new."""
         key = column[:3]
@@ -276,12 +281,15 @@ class Relaxation:
         """Count a separator's work as the LP's own."""
         self.lp.effort += effort
 
+    def _conditional_rows(self) -> list[tuple[int, Row]]:
+        if self._conditional is None:
+            self._conditional = [(position, row) for position, row in enumerate(self.rows) if row.condition]
+        return self._conditional
+
     def synchronise(self) -> bool:
         """Bring the LP's bounds in line with the store. True if the last solution may no longer fit."""
         broken = self.columns.synchronise()
-        if self._conditional is None:
-            self._conditional = [(position, row) for position, row in enumerate(self.rows) if row.condition]
-        for position, row in self._conditional:
+        for position, row in self._conditional_rows():
             variable, value = row.condition or (0, 0)
             if self.store.lower[variable] == self.store.upper[variable] == value:
                 broken |= not row.lower - 1e-7 <= self.lp.activities[position] <= row.upper + 1e-7

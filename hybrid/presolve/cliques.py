@@ -11,6 +11,7 @@ from hybrid.presolve.workspace import Workspace
 
 # Sets of literals are bitsets, and all of them together may take this many bits.
 _MOST_BITS = 2**29
+_WORK_A_ROW_SAVES = 100
 
 
 def _negatives(space: Workspace, row: Row) -> int | None:
@@ -97,13 +98,15 @@ class Conflicts:
                 bitset |= 1 << node
                 candidates &= self.neighbours[node] ^ (1 << node)
                 wanted |= self._uncovered[node]
-            contained = []
+            contained, before = [], space.work
             for node in clique:
                 self._led_by[node] = listed = [other for other in self._led_by[node] if self.is_spare[other]]
                 space.work += (len(listed) // 2 + 4) * self.cost
                 contained += [
                     each for each in listed if each != number and self.bitsets[each] | bitset == bitset
                 ]
+            # A row goes only once, so work that is paid for by rows that go is linear in the model.
+            space.work = max(space.work - _WORK_A_ROW_SAVES * len(contained), before)
             if contained:
                 for other in (number, *contained):
                     self.is_spare[other] = False

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from hybrid.presolve.postsolve import Presolved
     from hybrid.running.monitor import Monitor
 
-_FIXED_FOR_A_RESTART = 0.25
+_FIXED_FOR_A_RESTART = 0.2
 
 
 class PresolvedIncumbent(Incumbent):
@@ -60,6 +60,13 @@ class PresolvedIncumbent(Incumbent):
             )
         for listener in self.listeners:
             listener()
+
+
+def reductions_of(incumbent: Incumbent) -> list[Presolved]:
+    """Those that lead from the user's model to this incumbent's, in order."""
+    if not isinstance(incumbent, PresolvedIncumbent):
+        return []
+    return [*reductions_of(incumbent.outer), incumbent.presolved]
 
 
 def presolve_for(monitor: Monitor, hint: Mapping[int, Number]) -> Presolved | None:

@@ -6,12 +6,10 @@ import math
 import signal
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
-from branching import DBS, Halt, Node
+from branching import DBS, Halt
 from hybrid.engine.engine import Engine
 from hybrid.engine.polish import Polisher
-from hybrid.extensions.heuristics import UserHeuristic
 from hybrid.flat.model import FlatModel, Number, Values
 from hybrid.lp.rays import improving_ray
 from hybrid.modelling.result import Result
@@ -20,15 +18,11 @@ from hybrid.ports.settings import Settings
 from hybrid.running.assembly import assemble_engine
 from hybrid.running.driver import Driver
 from hybrid.running.monitor import Monitor, Tally
-from hybrid.running.presolving import PresolvedIncumbent, presolve_again, presolve_for
+from hybrid.running.roots import roots
 from hybrid.running.tree_top import TreeTop
-
-if TYPE_CHECKING:
-    from hybrid.presolve.postsolve import Presolved
 
 # Characters of proof held in memory. Each new segment repeats the root's inferences, so they should be few.
 SEGMENT_SIZE = 2**24
-_MOST_RESTARTS = 2
 
 
 def run(
@@ -41,66 +35,39 @@ def run(
     """`keep_segment` gets the steps of the certificate, if the settings ask for one."""
     top = TreeTop(monitor)
     with monitor.catching(signal.SIGINT), suppress(Halt):
-        presolved = presolve_for(monitor, hint) if settings.presolve else None
-        engine = monitored_engine(monitor, settings, top, monitor.poll, presolved)
-        monitor.counts = engine
-        driver = Driver(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
+        driver = None
         try:
-            engine.prepare(None if presolved else hint)
-            for _ in range(_MOST_RESTARTS if settings.presolve else 0):
-                if (presolved := presolve_again(engine, monitor.deadline)) is None:
-                    break
-                engine = monitor.counts = monitored_engine(
-                    monitor, settings, top, monitor.poll, presolved, engine
-                )
-                driver = Driver(engine, strategy, stop=monitor.stops_before)
-                engine.prepare()
+            for engine in roots(monitor, settings, top, monitor.poll, hint):
+                if driver is not None:
+                    _count_work(monitor, driver.engine)
+                monitor.counts = engine
+                driver = Driver(engine, strategy, stop=monitor.stops_before, on_node=monitor.controls.on_node)
+            assert driver is not None
             for _ in driver.slices(until=lambda: monitor.halted):
                 monitor.raise_bound(driver.bound())
                 if monitor.halted:
                     break
-                if engine.proof is not None and engine.proof.size > SEGMENT_SIZE:
-                    keep_segment(engine.proof.take_segment())
+                if driver.engine.proof is not None and driver.engine.proof.size > SEGMENT_SIZE:
+                    keep_segment(driver.engine.proof.take_segment())
         finally:
-            if engine.proof is not None:
-                keep_segment(engine.proof.take_segment())
-            monitor.counts = Tally(max(engine.nodes, 1), engine.fails, engine.discrepancy, engine.root_bound)
-            monitor.raise_bound(driver.bound())
-            monitor.has_ended = driver.finished and engine.unsettled_bound < math.inf
-            _count_work(monitor, engine)
+            if driver is not None:
+                _wind_up(monitor, driver, keep_segment)
     return monitor.result(top.nodes())
+
+
+def _wind_up(monitor: Monitor, driver: Driver, keep_segment: Callable[[bytes], object]) -> None:
+    engine = driver.engine
+    if engine.proof is not None:
+        keep_segment(engine.proof.take_segment())
+    monitor.counts = Tally(max(engine.nodes, 1), engine.fails, engine.discrepancy, engine.root_bound)
+    monitor.raise_bound(driver.bound())
+    monitor.has_ended = driver.finished and engine.unsettled_bound < math.inf
+    _count_work(monitor, engine)
 
 
 def _count_work(monitor: Monitor, engine: Engine) -> None:
     monitor.stats.propagations += engine.store.propagations
     monitor.stats.lp_iterations += engine.relaxation.lp.iterations if engine.relaxation else 0
-
-
-def monitored_engine(
-    monitor: Monitor,
-    settings: Settings,
-    top: TreeTop,
-    poll: Callable[[], float],
-    presolved: Presolved | None = None,
-    earlier: Engine | None = None,
-) -> Engine:
-    """An engine that keeps the monitor's limits, and runs the user's heuristics. It may follow an earlier one."""
-    controls, incumbent = monitor.controls, monitor.incumbent if earlier is None else earlier.incumbent
-    incumbent = incumbent if presolved is None else PresolvedIncumbent(presolved, incumbent)
-    engine = assemble_engine(incumbent.model, settings, incumbent, poll)
-    if earlier is not None:
-        engine.raise_bound(Node(), earlier.root_bound)
-        engine.budget.count_beside(earlier.nodes, earlier.fails)
-        _count_work(monitor, earlier)
-    engine.own_variables = None if monitor.model is None else monitor.model.variables
-    engine.watch_tree(top.expanded)
-    engine.budget.stop_when(monitor.stops_now)
-    if controls.node_limit is not None:
-        engine.budget.allow_nodes(controls.node_limit - monitor.counts.nodes)
-    engine.add_heuristics(
-        [UserHeuristic(engine.primal, monitor.model, each) for each in controls.heuristics], first=True
-    )
-    return engine
 
 
 def follow_solutions(monitor: Monitor) -> None:

@@ -9,6 +9,8 @@ import pytest
 
 from relaxations.aggregation import RoundingSeparator
 from relaxations.covers import CoverSeparator
+from relaxations.cut_sets import flow_rows
+from relaxations.flow_covers import FlowCovers
 from relaxations.system import RowSystem
 
 
@@ -133,3 +135,56 @@ def test_a_flow_is_replaced_by_its_variable_bound():
     cut = RoundingSeparator(system, 100).from_row(0)
     assert cut.columns.tolist() == [2, 1]
     assert (7 * cut.coefficients / cut.upper).tolist() == pytest.approx([1, 7])
+
+
+def flow_covers(system):
+    separator, everything = FlowCovers(system, 100), np.ones(system.rows, bool)
+    sums = flow_rows(system, np.asarray(separator.switch), everything, np.random.default_rng(0))
+    return [cut for rows in sums for sign in (1, -1) if (cut := separator.from_rows(*rows, sign))]
+
+
+def switched(balances, capacities, sides, flows):
+    """The flows, then their switches, each as little on as its flow allows. `sides` has both of each balance."""
+    count = len(flows)
+    matrix = np.block([[balances, np.zeros_like(balances)], [np.eye(count), -np.diag(capacities)]])
+    lower = np.concatenate([np.zeros(2 * count), sides[0], np.full(count, -math.inf)])
+    upper = np.concatenate([capacities, np.ones(count), sides[1], np.zeros(count)])
+    return matrix, lower, upper, np.append(flows, flows / capacities), np.arange(2 * count) >= count
+
+
+def test_a_flow_cover_is_the_textbook_s():
+    # The cover is the first two, with an excess of 4: x1 + x2 + 3 (1 - y1) + 2 (1 - y2) <= 9.
+    parts = switched(np.ones((1, 3)), np.array([7.0, 6, 2]), ([-math.inf], [9]), np.array([7.0, 2, 0]))
+    cut = flow_covers(system_of(*parts))[0]
+    entries = np.zeros(6)
+    entries[cut.columns] = cut.coefficients
+    assert (4 * entries / cut.upper).tolist() == pytest.approx([1, 1, 0, -3, -2, 0])
+
+
+def test_a_small_demand_behind_other_nodes_needs_an_arc_into_their_set():
+    # Two arcs lead into node 0, and a path that is already paid for leads on to a demand of 2 at node 2.
+    balances = np.array([[1.0, 1, -1, 0], [0, 0, 1, -1], [0, 0, 0, 1]])
+    matrix, lower, upper, point, integer = switched(
+        balances, np.full(4, 5000.0), ([0, 0, 2], [0, 0, 2]), np.array([1.0, 1, 2, 2])
+    )
+    point[6:] = 1
+    cut = max(flow_covers(system_of(matrix, lower, upper, point, integer)), key=lambda cut: cut.efficacy)
+    assert sorted(cut.columns) == [4, 5]
+    assert (cut.coefficients / cut.upper).tolist() == pytest.approx([1, 1], rel=1e-5)
+
+
+def test_a_flow_cover_follows_from_its_reason_in_exact_arithmetic():
+    random, tested = np.random.default_rng(0), 0
+    for _ in range(300):
+        count, nodes = int(random.integers(3, 9)), int(random.integers(1, 5))
+        balances = np.array([random.permutation([1.0, -1, 0, 0, 0])[:nodes] for _ in range(count)]).T
+        capacities = random.integers(2, 30, count) * random.choice([1.0, 1000])
+        flows = np.minimum(random.integers(0, 200, count) / 8, capacities)
+        matrix, lower, upper, point, integer = switched(balances, capacities, [balances @ flows] * 2, flows)
+        for cut in flow_covers(system_of(matrix, lower, upper, point, integer)):
+            entries, side = exact_rounding(cut, matrix, lower, upper, integer)
+            stated = dict(zip(cut.columns.tolist(), map(exact, cut.coefficients), strict=True))
+            side += sum(max(stated.get(k, 0) - entry, 0) * exact(upper[k]) for k, entry in enumerate(entries))
+            assert side <= exact(cut.upper)
+            tested += 1
+    assert tested > 200

@@ -299,8 +299,11 @@ class RealAtMost(AtMost):
             return True
         slack = max(slack + margin, 0.0)
         for k in range(self.variables.shape[0]):
-            self.store.hint = k
-            if not self.cap(k, self.least(k) + slack):
+            variable, self.store.hint = self.variables[k], k
+            reach = math.fabs(self.coefficients[k]) * (
+                self.store.maximum(variable) - self.store.minimum(variable)
+            )
+            if reach > slack and not self.cap(k, self.least(k) + slack):
                 return False
         for k in range(len(self.lookups)):
             lookup, self.store.hint = self.lookups[k], self.variables.shape[0] + k

@@ -62,7 +62,7 @@ def test_a_run_with_no_time_keeps_all_that_was_known(path, stopped):
 def test_a_finished_run_gives_its_result_with_no_search(path, monkeypatch):
     model, optimum = tour_with_tolls(1)
     first = hybrid.solve(model, checkpoint=path)
-    monkeypatch.setattr("hybrid.long_runs.run.monitored_engine", None)
+    monkeypatch.setattr("hybrid.long_runs.run.roots", None)
     before = path.read_bytes()
     again = hybrid.resume(path, workers=2, time_limit=0)
     assert (again.status, again.objective, again.values) == ("optimal", optimum, first.values)
