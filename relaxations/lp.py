@@ -352,23 +352,32 @@ class LinearProgram:
             if not is_running:
                 self.highs.resetThreadScheduler(False)
 
-    def probe(self, changes: list[tuple[int, float, float]], limit: float, iterations: int) -> list[float]:
-        """Estimate the objective under each (column, lower, upper) in turn. Estimates are no safe bounds."""
+    def probe(
+        self, changes: list[tuple[int, float, float]], limit: float, iterations: int, of_rows: bool = False
+    ) -> list[float]:
+        """Estimate the objective under each (column or row, lower, upper) in turn. Estimates are no safe bounds."""
         basis = self.highs.getBasis()
         estimates = []
-        for column, lower, upper in changes:
-            old_lower, old_upper = self.lower[column], self.upper[column]
-            self.set_bounds(column, lower, upper)
+        for place, lower, upper in changes:
+            old_lower = self.row_lower[place] if of_rows else self.lower[place]
+            old_upper = self.row_upper[place] if of_rows else self.upper[place]
+            self._set_either(of_rows, place, lower, upper)
             try:
                 status = self._run(limit, iterations)
                 closed = status == _Status.kInfeasible or status == _Status.kObjectiveBound
                 estimates.append(_INFINITY if closed else self.highs.getObjectiveValue() / self.cost_scale)
             finally:
-                self.set_bounds(column, old_lower, old_upper)
+                self._set_either(of_rows, place, old_lower, old_upper)
                 self._send_bounds()
                 if basis.valid:
                     self.highs.setBasis(basis)
         return estimates
+
+    def _set_either(self, is_row: bool, place: int, lower: float, upper: float) -> None:
+        if is_row:
+            self.set_row_bounds(place, lower, upper)
+        else:
+            self.set_bounds(place, lower, upper)
 
     def save_basis(self) -> Basis:
         return Basis(self.highs.getBasis(), self.shape, self.solves)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -60,38 +59,44 @@ class FractionalBrancher:
         """The variables that flattening added, and on which the LP would have a node split."""
         if not self._has_added:
             return []
-        found = {subject[0] for subject in self._subjects().values()}
+        columns = self.relaxation.columns
+        found = {self._subject(column)[0] for column in columns.splittable(range(self.engine.store.count))}
         if not found and (condition := self._broken_condition()):
             found.add(condition[0])
         return sorted(filter(self.engine.is_added, found))
 
     def strongest(self, candidates: Sequence[int]) -> int | None:
-        self.advice = None
-        subjects = {
-            column: subject for column, subject in self._subjects().items() if _holds(candidates, subject[0])
-        }
-        if subjects:
-            ranked = rank(self.relaxation.columns, list(subjects), self.least_gain)
-            _, column, down, up, _ = self._choose(ranked)
-            self.advice = self._advise(column, *subjects[column], down, up)
-        elif (condition := self._broken_condition()) and _holds(candidates, condition[0]):
+        self.advice = self._advice_of_steps(candidates)
+        if self.advice is not None:
+            return self.advice.variable
+        columns = self.relaxation.columns
+        splittable = columns.splittable(candidates)
+        if columns.compounds:
+            listed = set(candidates)
+            splittable = [column for column in splittable if self._subject(column)[0] in listed]
+        if splittable:
+            _, column, down, up, _ = self._choose(rank(columns, splittable, self.least_gain))
+            self.advice = self._advise(column, *self._subject(column), down, up)
+        elif (condition := self._broken_condition()) and condition[0] in candidates:
             # Switching that row off keeps the LP's solution, and so leads to a solution soonest.
             self.advice = Advice(condition[0], 1 - condition[1])
         return None if self.advice is None else self.advice.variable
 
-    def _subjects(self) -> dict[int, tuple[int, int]]:
-        """For each fractional column, the variable that is split to cut it off, and the column's value of it."""
-        relaxation, contains = self.relaxation, self.engine.store.contains
-        columns, subjects = relaxation.columns, {}
-        # A tiny fraction matters if rounding it gave no solution, as under a large big-M.
-        fractional = columns.fractional() or columns.fractional(1e-10)
-        for column, (kind, variable, value) in zip(
-            fractional, columns.table[fractional, :3].tolist(), strict=True
-        ):
-            if kind == COMPOUND and not contains(variable, value):
-                variable, value = relaxation.owner_of[variable].mirror(variable, value) or (variable, value)
-            subjects[column] = variable, value
-        return subjects
+    def _advice_of_steps(self, candidates: Sequence[int]) -> Advice | None:
+        for step in () if self.engine.is_aside else self.engine.bounding_steps:
+            if (split := step.split()) is not None and split.variable in candidates:
+                variable, value, is_on_first = split
+                return Advice(
+                    variable, value if is_on_first else rival_of(self.engine, variable, value), value
+                )
+        return None
+
+    def _subject(self, column: int) -> tuple[int, int]:
+        """The variable that is split to cut a fractional column off, and the column's value of it."""
+        kind, variable, value = self.relaxation.columns.key(column)
+        if kind == COMPOUND and not self.engine.store.contains(variable, value):
+            return self.relaxation.owner_of[variable].mirror(variable, value) or (variable, value)
+        return variable, value
 
     def _broken_condition(self) -> tuple[int, int] | None:
         return self.relaxation.most_broken_condition() if self.engine.incumbent.values is None else None
@@ -188,9 +193,3 @@ class FractionalBrancher:
                 learn(
                     relaxation.columns, column, trial.way, (reached - trial.parent_objective) / trial.distance
                 )
-
-
-def _holds(candidates: Sequence[int], variable: int) -> bool:
-    """Candidates come in increasing order, unless a user's order has rearranged them."""
-    place = bisect_left(candidates, variable)
-    return (place < len(candidates) and candidates[place] == variable) or variable in candidates

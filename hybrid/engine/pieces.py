@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from branching import Piece
+from branching import InSet, NotInSet, Piece
 from hybrid.cp.store import UNBOUNDED
 from hybrid.engine.domains import NodeDomains
 from hybrid.engine.ranges import is_fractional, ranges_of
@@ -17,21 +17,21 @@ _WHOLE = 1 - 1e-6
 
 
 class Advice(NamedTuple):
-    """The variable to split, its value to try first, and the value whose compound column is to be cut off."""
+    """The variable to split, its value to try first, and the value that is to be split from all others."""
 
     variable: int
     value: int | None
-    compound: int | None = None
+    apart: int | None = None
 
 
 def pieces_of(domains: NodeDomains, variable: int, advice: Advice | None) -> Sequence[Piece]:
     """Empty where the variable is split by its single values."""
     node_lp, size = domains.node_lp, domains.size_by_number(variable)
     if node_lp is not None and node_lp.has_indicators(variable) and domains.is_small(variable):
-        if not (node_lp.columns.compounds and variable in node_lp.owner_of):
-            return ()
-        is_advised = advice is not None and advice.variable == variable
-        return _compound_pieces(domains, variable, advice.compound if advice and is_advised else None)
+        apart = advice.apart if advice is not None and advice.variable == variable else None
+        if node_lp.columns.compounds and variable in node_lp.owner_of:
+            return _compound_pieces(domains, variable, apart)
+        return () if apart is None else _value_pieces(domains, variable, apart)
     if size == 2:
         return ()
     level = domains.lp_value(variable)
@@ -45,6 +45,15 @@ def pieces_of(domains: NodeDomains, variable: int, advice: Advice | None) -> Seq
         pieces.append(Piece(part, range(start, end)))
     # Among equals the first piece goes first, and that must not be one without an end.
     return pieces[::-1] if len(pieces) == 2 and domains.minimum(variable) <= -UNBOUNDED else pieces
+
+
+def _value_pieces(domains: NodeDomains, variable: int, value: int) -> Sequence[Piece]:
+    values = domains.values(variable)
+    others = [place for place, each in enumerate(values) if each != value]
+    return [
+        Piece(InSet(variable, (value,)), [values.index(value)]),
+        Piece(NotInSet(variable, (value,)), others),
+    ]
 
 
 def _compound_pieces(domains: NodeDomains, variable: int, value: int | None) -> Sequence[Piece]:

@@ -22,6 +22,14 @@ DERIVED = Reason("facts", -1)
 """The claim follows from the steps that were last given to `Dual.derive`."""
 
 
+class Split(NamedTuple):
+    """Between a variable's value and its others. Where the value has a compound column, between that on and off."""
+
+    variable: int
+    value: int
+    is_on_first: bool
+
+
 class Dual(Protocol):
     """Every claim speaks of the solutions within the cutoff.
 
@@ -89,3 +97,7 @@ class BoundingStep(ABC):
         It is not called while a certificate is written, since it can give no reason.
         """
         return True
+
+    def split(self) -> Split | None:
+        """How its own relaxation would have the node split that it has just tightened, if it leads the LP."""
+        return None

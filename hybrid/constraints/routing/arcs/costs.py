@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from hybrid.constraints.routing.arcs.symmetry import allowed_arcs, lookup_row
-from hybrid.flat.model import FlatModel
+from hybrid.cp.store import UNBOUNDED, Store
+from hybrid.flat.model import FlatModel, LinearSum
 from relaxations.arrays import Floats, Indices
 from relaxations.assignment import Assignment
 
@@ -70,3 +72,28 @@ def nearest(costs: Floats, width: int, poll: Callable[[], object]) -> Indices:
         close = np.flatnonzero(row <= np.partition(row, width - 1)[width - 1])
         found[city] = (close[np.argsort(row[close], kind="stable")[:width]] + city + 1) % count
     return found
+
+
+def rest_of(model: FlatModel, successors: Sequence[int]) -> LinearSum:
+    """The terms of the objective that are no costs of these successors' arcs."""
+    total, own = model.objective.total if model.objective else LinearSum(), set(successors)
+    return LinearSum(
+        total.variables, total.coefficients, [each for each in total.lookups if each.variable not in own]
+    )
+
+
+def least_of(total: LinearSum, store: Store) -> Fraction | None:
+    """Within the store's domains; None if the sum is unbounded."""
+    least = Fraction(0)
+    for variable, cost in zip(total.variables, total.coefficients, strict=True):
+        if store.integer[variable]:
+            value = store.lower[variable] if cost > 0 else store.upper[variable]
+        else:
+            value = store.minimum(variable) if cost > 0 else store.maximum(variable)
+        if abs(value) >= UNBOUNDED:
+            return None
+        least += Fraction(cost) * Fraction(value)
+    for variable, first, table in total.lookups:
+        covered = first <= store.lower[variable] and store.upper[variable] < first + len(table)
+        least += Fraction((table.min() if covered else table.min(initial=0)).item())
+    return least

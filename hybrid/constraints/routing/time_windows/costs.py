@@ -8,10 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from hybrid.constraints.routing.arcs.costs import least_of, rest_of
 from hybrid.constraints.routing.arcs.symmetry import lookup_row
 from hybrid.constraints.routing.time_windows.labelling import Estimates
 from hybrid.constraints.routing.time_windows.network import NEVER, Network, Resumable, split_depot
-from hybrid.cp.store import UNBOUNDED, Store
+from hybrid.cp.store import Store
 from hybrid.flat.model import FlatModel, LinearSum
 from relaxations.assignment import Assignment
 
@@ -35,8 +36,7 @@ class PathCosts:
             if lookup.variable in city_of:
                 span, entries = lookup_row(lookup, count)
                 matrix[city_of[lookup.variable], span] = entries
-        others = [lookup for lookup in total.lookups if lookup.variable not in city_of]
-        self.rest = LinearSum(total.variables, total.coefficients, others)
+        self.rest = rest_of(model, successors)
         matrix = split_depot(matrix) * network.arcs
         shift = _COST_BITS - math.frexp(np.abs(matrix).max())[1]
         self.scale = Fraction(2) ** shift
@@ -61,19 +61,7 @@ class PathCosts:
 
     def least_rest(self, store: Store) -> Fraction | None:
         """Of the terms that are no arc costs, within the store's domains; None if they are unbounded."""
-        least = Fraction(0)
-        for variable, cost in zip(self.rest.variables, self.rest.coefficients, strict=True):
-            if store.integer[variable]:
-                value = store.lower[variable] if cost > 0 else store.upper[variable]
-            else:
-                value = store.minimum(variable) if cost > 0 else store.maximum(variable)
-            if abs(value) >= UNBOUNDED:
-                return None
-            least += Fraction(cost) * Fraction(value)
-        for variable, first, table in self.rest.lookups:
-            covered = first <= store.lower[variable] and store.upper[variable] < first + len(table)
-            least += Fraction((table.min() if covered else table.min(initial=0)).item())
-        return least
+        return least_of(self.rest, store)
 
     def limit(self, cutoff: float, rest: Fraction | None) -> int:
         """The most that the arcs of a solution within the cutoff can cost."""

@@ -45,12 +45,12 @@ class Fleet:
     @cached_property
     def first(self) -> Ints:
         """No service starts sooner, whichever way the vehicle comes. For the depot, the departure."""
-        return _quickest(self.travel, self.earliest) if self.is_timed else self.earliest
+        return quickest(self.travel, self.earliest) if self.is_timed else self.earliest
 
     @cached_property
     def last(self) -> Ints:
         """After a later start no way leads back in time."""
-        return -_quickest(self.travel.T, -self.latest) if self.is_timed else self.latest
+        return -quickest(self.travel.T, -self.latest) if self.is_timed else self.latest
 
     @cached_property
     def arcs(self) -> NDArray[np.bool_]:
@@ -83,7 +83,7 @@ class Fleet:
         return cls(vehicles, *whole_loads(count, demands, capacity)[:2], *times[:3])
 
 
-def _quickest(travel: Ints, opens: Ints) -> Ints:
+def quickest(travel: NDArray[Any], opens: NDArray[Any]) -> NDArray[Any]:
     """Dijkstra's algorithm from the depot, with waiting."""
     times = np.maximum(opens[0] + travel[0], opens)
     waiting = np.arange(1, len(opens))
@@ -91,7 +91,7 @@ def _quickest(travel: Ints, opens: Ints) -> Ints:
         place = times[waiting].argmin()
         stop, waiting = waiting[place], np.delete(waiting, place)
         times[waiting] = np.minimum(times, np.maximum(times[stop] + travel[stop], opens))[waiting]
-    found: Ints = times
+    found: NDArray[Any] = times
     return found
 
 

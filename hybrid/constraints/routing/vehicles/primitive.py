@@ -94,6 +94,12 @@ class FlatRoutes(FlatConstraint):
         )
         if primal.settings.heuristics:
             yield RouteHeuristic(primal, self, costs, route_lp)
+        settings = primal.settings
+        is_wanted = settings.relaxation == "auto" and not (settings.certifying or settings.nested)
+        if route_lp and is_wanted and costs.ranking[costs.allowed].any():
+            from hybrid.constraints.routing.vehicles.partitioning.bounding import RouteBound
+
+            yield RouteBound(dual, self, route_lp)
 
     def to_scip(self, translation: Translation) -> None:
         from hybrid.constraints.routing.vehicles.scip import add_routes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -23,12 +24,16 @@ class RouteLP(TourLP):
 
     With `edges`, so are those that return. The depot has no degree, and the place of its entering row goes to the
     fleet's: there are as many routes as customers that follow no other.
+
+    Attributes:
+        root_patience: The LP's effort after which the root's fractional solutions get no more cuts.
     """
 
     costs: RouteCosts
 
     def __init__(self, relaxation: Relaxation, number: int, successors: Sequence[int], fleet: Fleet) -> None:
         self.fleet = fleet
+        self.root_patience = math.inf
         super().__init__(relaxation, number, successors)
 
     def _read_costs(self) -> RouteCosts:

@@ -32,6 +32,8 @@ class RouteSeparator:
         routes, relaxation = self.routes, self.routes.relaxation
         if relaxation.mode == "assignment" or (relaxation.mode == "root-cuts" and depth):
             return
+        if not (depth or integral) and relaxation.lp.effort > routes.root_patience:
+            return
         solution = routes.solution()
         sets, effort = overloaded_sets(routes.fleet, *solution, self.random)
         relaxation.charge(effort)
