@@ -35,6 +35,7 @@ _FOLDERS = {
     "mip_recent": "h-g-s/mip-sanity-data/e3c2ab4c861dd568166ebd323239f256821ea818/mips",
     "cvrp": "vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257",
     "sop": f"{_TSPLIB}/sop",
+    "vrptw": "ScheduleOpt/optalcp-benchmarks/adcef15768749259db68e57b2744632848c70aa0/benchmarks/vrp-tw/data/Solomon",
 }
 _SETS = [*_FOLDERS, challenge.FOLDER]
 
@@ -42,6 +43,8 @@ _SETS = [*_FOLDERS, challenge.FOLDER]
 def remote_path(folder: str, file: str) -> str:
     if file.endswith(".opt.tour"):
         return f"{_TSPLIB}/tour/{file}"
+    if folder == "vrptw":
+        return f"{_FOLDERS[folder]}/{file}.gz"
     if folder == "cvrp":
         return f"{_FOLDERS[folder]}/{file[0]}/Instances/{file}"
     return f"{_FOLDERS[folder]}/{PurePosixPath(file).with_suffix('.gz') if folder == 'mip' else file}"

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 # The root's cuts serve every node, so it is content with smaller gains than a node is.
 _ROOT_PROGRESS = 0.02
 _NODE_PROGRESS = 0.15
+# No tree closes a wider gap than this share of the objective, so there the root keeps cutting across plateaus.
+_WIDEST_GAP = 0.005
 # Solves in a row that prune nothing, before nodes start to skip the LP. Fewer would give up on a slow starter.
 _IDLE_SOLVES = 50
 
@@ -143,11 +145,14 @@ class Bounder:
     def _has_stalled(self, depth: int, objectives: list[float]) -> bool:
         if self.relaxation.mode != "auto":
             return False
-        rounds, progress = (1, self.node_progress) if depth else (4, self.root_progress)
-        if len(objectives) <= rounds:
-            return False
         gap, gained = self.engine.cutoff - objectives[-1], objectives[-1] - objectives[0]
+        rounds, progress = (1, self.node_progress) if depth else (4, self.root_progress)
+        widest = _WIDEST_GAP * abs(objectives[-1])
         # An incumbent that was found without the LP says little about the true gap.
         if gap == math.inf or (self.relaxation.keeps_cuts and not depth):
             gap = min(gap, gained)
-        return abs(objectives[-1] - objectives[-1 - rounds]) <= progress * max(gap, 1e-9)
+        elif gap > widest and not depth and self.relaxation.is_all_owned:
+            rounds, gap = 3 * rounds, widest
+        return len(objectives) > rounds and abs(objectives[-1] - objectives[-1 - rounds]) <= progress * max(
+            gap, 1e-9
+        )

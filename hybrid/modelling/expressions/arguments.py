@@ -14,7 +14,7 @@ from hybrid.modelling.expressions.core import Expression, as_expression, is_arra
 
 def unlabelled(items: Any) -> Any:
     """A DataFrame, a Series or their like as a NumPy array, since a frame iterates over its column labels."""
-    if isinstance(items, np.ma.MaskedArray) and np.ma.is_masked(items):
+    if hasattr(items, "mask") and np.ma.is_masked(items):
         raise ModelError("a masked array has entries without a value: fill them or leave them out")
     return np.asarray(items) if is_array(items) else items
 
