@@ -115,6 +115,10 @@ class Opening(Lane):
 
 
 class Believing(Lane):
+    """Its episodes are brief, so it has a head start of about one episode of `Proving`."""
+
+    debt = -75_000.0
+
     def __init__(self, space: LearningSpace, beliefs: Beliefs, weight: float) -> None:
         self.space, self.beliefs, self.weight = space, beliefs, weight
         self.lengths, self.sweeps = luby(), 8
