@@ -31,6 +31,7 @@ from hybrid.kernel.linear.big_m import add_big_m_separator
 from hybrid.lp.columns import OWNER
 from hybrid.lp.relaxation import Relaxation
 from hybrid.lp.rows import Row, Witness
+from hybrid.lp.views import rows_without
 from hybrid.ports.budget import Budget
 from hybrid.ports.settings import Settings
 from relaxations.aggregation import RoundingSeparator
@@ -115,29 +116,13 @@ class GeneralCuts:
 
     def inherit(self, earlier: Relaxation, removed: Collection[int]) -> None:
         """Start from the cuts of the model that presolve made this one from, by taking out the `removed` variables."""
-        relaxation, lp = self.relaxation, earlier.lp
-        if not (earlier.is_plain and relaxation.is_plain):
-            return
-        self.rounds_left = _ROUNDS_AFTER_A_RESTART
-        variables = np.asarray(earlier.columns.variable)
-        is_kept = ~np.isin(variables, list(removed))
-        order = np.argsort(lp.entry_row, kind="stable")
-        starts = np.searchsorted(np.asarray(lp.entry_row)[order], np.arange(lp.row_count + 1))
-        for position, row in enumerate(earlier.rows):
-            if isinstance(row.source, GeneralCuts):
-                span = order[starts[position] : starts[position + 1]]
-                columns, entries = np.asarray(lp.entry_column)[span], np.asarray(lp.entry_value)[span]
-                kept, ends = (
-                    is_kept[columns],
-                    np.where(entries > 0, *np.array([lp.lower, lp.upper])[:, columns]),
-                )
-                lost = [*(-entries[~kept] * ends[~kept]), lp.row_upper[position]]
-                upper = sum(lost) + len(lost) * 2.0**-50 * sum(map(abs, lost))
-                if kept.any() and upper < np.inf:
-                    places = [relaxation.value_column(x) for x in variables[columns[kept]].tolist()]
-                    relaxation.add_row(
-                        Row(places, entries[kept], -np.inf, upper, ("inherited",), True, source=self)
-                    )
+        relaxation = self.relaxation
+        if earlier.is_plain and relaxation.is_plain:
+            self.rounds_left = _ROUNDS_AFTER_A_RESTART
+            cuts = [place for place, row in enumerate(earlier.rows) if isinstance(row.source, GeneralCuts)]
+            for variables, entries, upper in rows_without(earlier.columns, cuts, removed):
+                columns = [relaxation.value_column(variable) for variable in variables]
+                relaxation.add_row(Row(columns, entries, -np.inf, upper, ("inherited",), True, source=self))
 
     def _system(self) -> RowSystem | None:
         relaxation, lp = self.relaxation, self.relaxation.lp

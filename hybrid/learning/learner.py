@@ -48,7 +48,7 @@ class Learner(BoundingStep):
         self._credit = self._tree_effort = 0.0
         self._has_begun, self._has_lp_bound, self._own_bound = False, False, -math.inf
         self._received: list[list[int]] = []
-        self._shared_at = 0
+        self._has_trailed, self._shared_at = False, 0
         constraints = constraints_of(self.primal.model)
         self._needs_lp = any(each.needs_lp for each in constraints)
         # Big-M rows are exact too, but seldom tight.
@@ -116,11 +116,13 @@ class Learner(BoundingStep):
         if not self._has_lp_bound:
             return 2 * _AHEAD if self.episodes is not None else _BEHIND
         gain = self.dual.root_bound - self._own_bound
-        if self._is_linear and gain > 0 and self._lives_on_the_lp():
+        closed = gain / max(primal.objective - self._own_bound, 1e-9)
+        # With the LP's help this search may reach a strong LP's bound, which is then no merit of its own.
+        self._has_trailed = self._has_trailed or closed > 0.25
+        if self._is_linear and (gain > 0 or self._has_trailed) and self._lives_on_the_lp():
             return 2 * _BEHIND
         if primal.best is None:
             return _LEADING if gain <= 0 else 2.0 if self._is_linear else 2 * _AHEAD
-        closed = gain / max(primal.objective - self._own_bound, 1e-9)
         if self._is_linear:
             return _LEADING if closed < 0.05 else _AHEAD if closed < 0.4 else _BEHIND
         return _LEADING if closed < 0.5 else _AHEAD if closed < 0.8 else 1.0

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable, Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.flat.model import Number
-from hybrid.lp.columns import INDICATOR, VALUE
+from hybrid.lp.columns import INDICATOR, VALUE, ColumnMap
 from hybrid.lp.relaxation import Relaxation
 from relaxations.arrays import Floats
 from relaxations.lp import LinearProgram
@@ -57,3 +59,21 @@ def assignment_at(relaxation: Relaxation, point: Floats) -> dict[int, Number]:
         elif kind == INDICATOR and level > 0.5:
             found[variable] = value
     return found
+
+
+def rows_without(
+    columns: ColumnMap, rows: Iterable[int], removed: Collection[int]
+) -> Iterator[tuple[list[int], Floats, float]]:
+    """The upper limits of these rows, as variables, entries and a side that allows for any value of the `removed`."""
+    lp, variables = columns.lp, np.asarray(columns.variable)
+    is_kept, bounds = ~np.isin(variables, list(removed)), np.array([lp.lower, lp.upper])
+    order = np.argsort(lp.entry_row, kind="stable")
+    starts = np.searchsorted(np.asarray(lp.entry_row)[order], np.arange(lp.row_count + 1))
+    for row in rows:
+        span = order[starts[row] : starts[row + 1]]
+        places, entries = np.asarray(lp.entry_column)[span], np.asarray(lp.entry_value)[span]
+        kept, ends = is_kept[places], np.where(entries > 0, *bounds[:, places])
+        parts = [*(-entries[~kept] * ends[~kept]), lp.row_upper[row]]
+        upper = sum(parts) + len(parts) * 2.0**-50 * sum(map(abs, parts))
+        if kept.any() and upper < np.inf:
+            yield variables[places[kept]].tolist(), entries[kept], upper
