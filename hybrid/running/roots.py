@@ -13,7 +13,7 @@ from hybrid.running.monitor import Monitor
 from hybrid.running.presolving import PresolvedIncumbent, presolve_again, presolve_for
 from hybrid.running.tree_top import TreeTop
 
-# Each restart finds its cuts again, which pays only while the model keeps shrinking.
+# Each restart presolves and works on a root again, which pays only while the model keeps shrinking.
 _MOST_RESTARTS = 6
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class RouteCosts(ArcCosts):
         self.ranking[~self.allowed] = self.forbidden
         self.neighbours = nearest(self.ranking, min(10, fleet.count - 1), poll)
 
+    @cached_property
     def radial_prices(self) -> Floats:
         """For each customer, the cheapest round trip to it by `ranking`, times its share of a vehicle."""
         costs, start = np.where(self.allowed, self.ranking, np.inf), np.zeros(self.fleet.count)

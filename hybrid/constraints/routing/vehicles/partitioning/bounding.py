@@ -59,7 +59,7 @@ class RouteBound(BoundingStep):
     def start(self) -> None:
         """A route costs at least the round trip to any of its customers, and so at least their mean by load."""
         self.budget.spend(0.02 * self.routes.fleet.count**2)
-        self.dual.raise_bound(Node(), self._objective(self.costs.radial_prices().sum() * (1 - 1e-9)))
+        self.dual.raise_bound(Node(), self._objective(self.costs.radial_prices.sum() * (1 - 1e-9)))
 
     def work_at_root(self) -> None:
         budget, before = self.budget, self.budget.effort
@@ -88,7 +88,7 @@ class RouteBound(BoundingStep):
         fleet, costs = self.routes.fleet, np.where(self.costs.allowed, self.costs.ranking, np.inf)
         generation = Generation(fleet, costs, self.route_lp.edges, self.budget)
         master, generation.allowed = generation.master, self._arcs()
-        master.centre = self.costs.radial_prices()
+        master.centre = self.costs.radial_prices
         singles = [(stop,) for stop in range(1, fleet.count) if costs[0, stop] + costs[stop, 0] < np.inf]
         master.add_routes(filter(self.routes.allows, singles))
         if cuts := self.route_lp.cuts(np.flatnonzero(self.route_lp.relaxation.lp.duals).tolist())[1]:
@@ -110,12 +110,8 @@ class RouteBound(BoundingStep):
         return self._solve(generation, node, math.inf)
 
     def split(self) -> Split | None:
-        generation, cutoff, bound, self._node_bound = (
-            self.generation,
-            self.primal.cutoff,
-            self._node_bound,
-            -math.inf,
-        )
+        generation, cutoff = self.generation, self.primal.cutoff
+        bound, self._node_bound = self._node_bound, -math.inf
         if generation is None or bound == -math.inf:
             return None
         weaker = self.route_lp.relaxation.bound

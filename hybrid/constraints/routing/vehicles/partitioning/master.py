@@ -44,6 +44,12 @@ class Arcs(NamedTuple):
         tails = np.roll(heads, 1)
         return cls(tails, heads, np.flatnonzero(tails == 0))
 
+    @property
+    def routes(self) -> Ints:
+        """For each arc, the position of its route."""
+        positions: Ints = np.cumsum(self.tails == 0) - 1
+        return positions
+
     def sums(self, values: Floats | Mask) -> Floats:
         """By route, of values for each arc along the last axis."""
         if not len(self.starts):
@@ -123,7 +129,7 @@ class Master:
             return 0
         arcs, lp = Arcs.of(new), self.lp
         matrix = np.zeros((self.count, len(new)))
-        np.add.at(matrix, (arcs.heads, np.cumsum(arcs.tails == 0) - 1), 1)
+        np.add.at(matrix, (arcs.heads, arcs.routes), 1)
         matrix = np.vstack([matrix, arcs.entries(self.cuts)]) if self.cuts else matrix
         rows, columns = (part.astype(np.int32) for part in matrix.nonzero())
         lp.add_columns(arcs.sums(self.costs[arcs.tails, arcs.heads]), rows, columns, matrix[rows, columns])
@@ -198,5 +204,5 @@ class Master:
         """How much of each arc the solution uses. Where they are alike, both directions count for the upper one."""
         routes, values = self.support()
         arcs, flows = Arcs.of(routes), np.zeros((self.count, self.count))
-        np.add.at(flows, (arcs.tails, arcs.heads), values[np.cumsum(arcs.tails == 0) - 1])
+        np.add.at(flows, (arcs.tails, arcs.heads), values[arcs.routes])
         return np.triu(flows + flows.T) if self.symmetric else flows

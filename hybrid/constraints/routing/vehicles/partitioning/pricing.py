@@ -26,7 +26,7 @@ _MOST_WORK = 600_000_000
 
 
 class Prices(NamedTuple):
-    """A route's reduced cost is the sum of `arcs` along it, plus the `penalties` of subset rows. See `Cuts`."""
+    """A route's reduced cost is the sum of `arcs` along it, plus the `penalties` of subset rows. See `master.Cut`."""
 
     arcs: Floats
     subsets: Mask

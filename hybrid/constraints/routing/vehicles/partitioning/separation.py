@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from hybrid.constraints.routing.arcs.packing import members
 from hybrid.constraints.routing.vehicles.fleet import Fleet
 from hybrid.constraints.routing.vehicles.partitioning.generation import Generation
 from hybrid.constraints.routing.vehicles.partitioning.labels import WORDS
@@ -15,7 +15,7 @@ from hybrid.constraints.routing.vehicles.partitioning.master import Arcs, Cut, M
 from hybrid.constraints.routing.vehicles.partitioning.pricing import Mask, Route
 from hybrid.constraints.routing.vehicles.partitioning.splitting import is_arc_row
 from hybrid.constraints.routing.vehicles.separation import overloaded_sets
-from relaxations.arrays import Floats
+from relaxations.arrays import Floats, Indices
 
 # Subset rows and neighbours slow the pricing. So they wait until capacity cuts run out, and end once a pass is dear.
 _FEW_CAPACITY_CUTS, _MOST_PRICING_EFFORT = 5, 150_000
@@ -55,10 +55,10 @@ def capacity_cuts(master: Master, fleet: Fleet) -> list[Cut]:
     return [capacity_cut(fleet, stops) for stops in sets]
 
 
-def capacity_cut(fleet: Fleet, stops: ArrayLike) -> Cut:
+def capacity_cut(fleet: Fleet, stops: Indices) -> Cut:
     """A set of customers is entered at least as often as its demand fills a vehicle."""
-    members = np.isin(np.arange(fleet.count), stops)
-    return Cut(~members, members, fleet.needed(members), np.inf)
+    inside = members(stops, fleet.count)
+    return Cut(~inside, inside, fleet.needed(inside), np.inf)
 
 
 def subset_rows(master: Master, most: int) -> list[Cut]:
@@ -71,16 +71,15 @@ def subset_rows(master: Master, most: int) -> list[Cut]:
     if not routes:
         return []
     arcs, visits = Arcs.of(routes), np.zeros((len(routes), master.count))
-    visits[np.cumsum(arcs.tails == 0) - 1, arcs.heads] = arcs.heads > 0
+    visits[arcs.routes, arcs.heads] = arcs.heads > 0
     cuts: list[Cut] = []
     uses = np.zeros(master.count)
     for triple in _violated_triples(visits, values, master.costs / master.largest):
         if len(cuts) < most and uses[triple].max() < _MOST_ROWS_A_CUSTOMER:
             uses[triple] += 1
-            members = np.zeros(master.count, bool)
-            members[triple] = True
+            subset = members(triple, master.count)
             served = [routes[place] for place in np.flatnonzero(visits[:, triple].sum(axis=1) > 1).tolist()]
-            cuts.append(Cut(members, _memory(members, served), -np.inf, 1, is_subset=True))
+            cuts.append(Cut(subset, _memory(subset, served), -np.inf, 1, is_subset=True))
     master.budget.spend(60 * master.count + 100 * len(cuts))
     return cuts
 
@@ -105,11 +104,11 @@ def _violated_triples(visits: Floats, values: Floats, distances: Floats) -> list
     return [list(triple) for triple in sorted(found, key=lambda triple: -found[triple])]
 
 
-def _memory(members: Mask, routes: Sequence[Route]) -> Mask:
-    """The members, and the fewest stops between two of them that keep each of these routes counted."""
-    memory = members.copy()
+def _memory(subset: Mask, routes: Sequence[Route]) -> Mask:
+    """The subset, and the fewest stops between two of them that keep each of these routes counted."""
+    memory = subset.copy()
     for route in routes:
-        places = np.flatnonzero(members[list(route)])
+        places = np.flatnonzero(subset[list(route)])
         nearest = int(np.diff(places).argmin())
         memory[list(route[places[nearest] : places[nearest + 1]])] = True
     return memory
